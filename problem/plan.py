@@ -1,0 +1,82 @@
+"""A priced plan, down to each visit. Times are minutes after midnight of the first day."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from greenroute.problem.problem import Problem
+
+
+@dataclass(frozen=True, slots=True)
+class Cost:
+    """Cost by item. `total` is their sum."""
+
+    vehicles: float = 0.0
+    distance: float = 0.0
+    duration: float = 0.0
+    fuel: float = 0.0
+    carbon: float = 0.0
+    early: float = 0.0
+    late: float = 0.0
+    total: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "total", math.fsum(getattr(self, item) for item in COST_ITEMS))
+
+
+COST_ITEMS = tuple(item.name for item in fields(Cost) if item.init)
+
+
+def sum_costs(costs: Sequence[Cost]) -> Cost:
+    return Cost(*(math.fsum(getattr(cost, item) for cost in costs) for item in COST_ITEMS))
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """One line of a schedule. `early` and `late` are minutes; `load` is what stays aboard."""
+
+    id: str
+    arrival: float
+    start: float
+    departure: float
+    early: float
+    late: float
+    load: float
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """One vehicle's day. It leaves the depot at `departure` with `load` aboard, and is back at `end`."""
+
+    stops: tuple[str, ...]
+    departure: float
+    end: float
+    load: float
+    km: float
+    litres: float
+    co2_kg: float
+    cost: Cost
+    schedule: tuple[Visit, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Routes with their price.
+
+    `status` is "optimal" only with a proof, and "infeasible" when `violations` lists broken rules.
+    `bound` is a proven lower bound on the cost of any plan, or None.
+    """
+
+    problem: Problem = field(repr=False, compare=False)
+    routes: tuple[Route, ...]
+    cost: Cost
+    status: Literal["optimal", "feasible", "infeasible"]
+    violations: tuple[str, ...] = ()
+    bound: float | None = None
+    method: str | None = None
+    seed: int | None = None
+    generations: int | None = None

@@ -1,0 +1,188 @@
+"""A whole routing problem, checked once and immutable from then on."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from greenroute.problem import checks
+from greenroute.problem.checks import MAX_MAGNITUDE, SLACK, Floats
+from greenroute.problem.errors import InputError
+from greenroute.problem.parts import Costs, Rules, Stop, Vehicle
+from greenroute.problem.traffic import Traffic
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Problem:
+    """Stops, roads, a fleet, prices and rules. The first stop is the depot.
+
+    `distances` is a full matrix in km, with None or infinity for no road. Without it, distance is
+    Euclidean from each stop's `x` and `y`. `dataclasses.replace` makes a changed copy.
+    """
+
+    stops: tuple[Stop, ...]
+    traffic: Traffic
+    distances: Floats | None
+    fleet: tuple[Vehicle, ...]
+    costs: Costs
+    rules: Rules
+    name: str
+
+    def __init__(
+        self,
+        stops: Sequence[Stop],
+        traffic: Traffic,
+        *,
+        distances: ArrayLike | None = None,
+        fleet: Sequence[Vehicle] = (Vehicle(),),
+        costs: Costs | None = None,
+        rules: Rules | None = None,
+        name: str = "",
+    ) -> None:
+        _check_stops(stops, need_coordinates=distances is None)
+        if len(fleet) != 1:
+            raise InputError(f"fleet has {len(fleet)} entries and needs one: mixed fleets are not supported")
+        matrix = None if distances is None else _distances(distances)
+        checks.require_square("distances", matrix, len(stops))
+        checks.require_square("traffic.profile", traffic.profile, len(stops))
+        checks.require_square("traffic.scale", traffic.scale, len(stops))
+        checks.settle(self, stops=tuple(stops), traffic=traffic, distances=matrix, fleet=tuple(fleet))
+        checks.settle(self, costs=costs or Costs(), rules=rules or Rules(), name=name)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        *,
+        coordinates: ArrayLike | None = None,
+        distances: ArrayLike | None = None,
+        demands: ArrayLike | None = None,
+        service: ArrayLike | None = None,
+        windows: ArrayLike | None = None,
+        ids: Sequence[str] | None = None,
+        traffic: Traffic | None = None,
+        vehicle: Vehicle | None = None,
+        costs: Costs | None = None,
+        rules: Rules | None = None,
+        name: str = "",
+    ) -> "Problem":
+        """Build a problem from one row for each stop, the depot first.
+
+        Ids default to "0", "1", … and traffic to a constant 60 km/h.
+        """
+        rows: Any = coordinates if coordinates is not None else distances
+        if rows is None:
+            raise InputError("a problem needs coordinates or distances")
+        size = len(rows)
+        checks.check_size(customers=size - 1)
+        if coordinates is not None and checks.table("coordinates", coordinates, 2).shape[1] != 2:
+            raise InputError("coordinates needs two columns, x and y")
+
+        def column(label: str, values: Any, default: Any) -> Any:
+            if values is not None and (not hasattr(values, "__len__") or len(values) != size):
+                raise InputError(f"{label} needs one entry for each of the {size} stops, the depot first")
+            return [default] * size if values is None else values
+
+        stops = [
+            Stop(str(stop_id), x, y, demand, minutes, window)
+            for stop_id, (x, y), demand, minutes, window in zip(
+                range(size) if ids is None else column("ids", ids, None),
+                column("coordinates", coordinates, (None, None)),
+                column("demands", demands, 0.0),
+                column("service", service, 0.0),
+                column("windows", windows, (0.0, None)),
+                strict=True,
+            )
+        ]
+        traffic, fleet = traffic or Traffic.constant(), [vehicle or Vehicle()]
+        return cls(stops, traffic, distances=distances, fleet=fleet, costs=costs, rules=rules, name=name)
+
+    def __repr__(self) -> str:
+        periods = len(self.traffic.period_starts)
+        return f"<Problem {self.name!r}: {len(self.stops) - 1} customers, {periods} periods>"
+
+    @property
+    def vehicle(self) -> Vehicle:
+        """The fleet's one type of vehicle."""
+        return self.fleet[0]
+
+    def distance(self, origin: int, target: int) -> float:
+        """The km between two positions in `stops`, infinite where there is no road."""
+        if self.distances is not None:
+            return float(self.distances[origin, target])
+        return math.dist(self._points[origin], self._points[target])
+
+    @cached_property
+    def _points(self) -> list[Any]:
+        return [(stop.x, stop.y) for stop in self.stops]
+
+
+def distance_matrix(problem: Problem) -> Floats:
+    """Every distance, read-only."""
+    if problem.distances is not None:
+        return problem.distances
+    x, y = np.array([(stop.x, stop.y) for stop in problem.stops]).T
+    matrix = np.empty((len(x), len(x)))
+    for row in range(len(x)):  # by row, so that a large matrix needs no large temporaries
+        matrix[row] = np.sqrt((x - x[row]) ** 2 + (y - y[row]) ** 2)
+    return checks.sealed(matrix)
+
+
+def load_limit(problem: Problem) -> float:
+    """The most that a vehicle may carry, slack included."""
+    return math.inf if problem.vehicle.capacity is None else problem.vehicle.capacity + SLACK
+
+
+def fewest_vehicles(problem: Problem, demand: float) -> int:
+    """How many vehicles some customers with this much demand between them need at the least."""
+    return max(1, math.ceil(demand / load_limit(problem) - 1e-12))
+
+
+def kwh_price(problem: Problem) -> float:
+    """What one kWh costs, in fuel and carbon together."""
+    fuel, costs = problem.vehicle.fuel, problem.costs
+    return fuel.litres_per_kwh * (costs.per_litre + fuel.co2_per_litre * costs.per_kg_co2)
+
+
+def haul_price(problem: Problem) -> float:
+    """What it costs to carry one unit of demand for one km."""
+    return kwh_price(problem) * problem.vehicle.fuel.load * problem.vehicle.kg_per_unit
+
+
+def last_useful_departure(problem: Problem) -> float:
+    """No route is cheaper, or shorter, for leaving the depot after this.
+
+    From then on speeds are constant and every window has opened, so a delay can only add lateness.
+    """
+    depot = problem.stops[0]
+    if problem.rules.departure == "fixed":
+        return depot.opens
+    settled = max(float(problem.traffic.period_starts[-1]), *(stop.opens for stop in problem.stops))
+    return min(settled, depot.closes)
+
+
+def _check_stops(stops: Sequence[Stop], need_coordinates: bool) -> None:
+    if not stops:
+        raise InputError("stops is empty; the first stop must be the depot")
+    checks.check_size(customers=len(stops) - 1)
+    for item in ("demand", "service"):
+        if getattr(stops[0], item):
+            raise InputError(f"the first stop, {stops[0].id!r}, is the depot, and a depot has no {item}")
+    seen: dict[str, int] = {}
+    for position, stop in enumerate(stops):
+        if seen.setdefault(stop.id, position) != position:
+            raise InputError(f"stops[{position}]: the id {stop.id!r} is repeated from stops[{seen[stop.id]}]")
+        if need_coordinates and stop.x is None:
+            raise InputError(f"stops[{position}]: stop {stop.id!r} needs x and y, as there are no distances")
+
+
+def _distances(values: Any) -> Floats:
+    if isinstance(values, list | tuple) and all(isinstance(row, list | tuple) for row in values):
+        values = [[math.inf if km is None else km for km in row] for row in values]
+    matrix = checks.table("distances", values, 2)
+    good = (matrix >= 0) & ((matrix <= MAX_MAGNITUDE) | (matrix == math.inf))
+    checks.require("distances", matrix, good, "a distance must be zero or more, or null for no road")
+    return matrix
