@@ -1,0 +1,127 @@
+"""Bytes from and to disk: unpacking, size limits, encodings and atomic writes."""
+
+import codecs
+import gzip
+import io
+import os
+import secrets
+import shutil
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from greenroute.problem.errors import InputError
+
+MAX_BYTES = 2_000_000_000
+_GZIP_MAGIC = b"\x1f\x8b"
+_BEST_GZIP_RATIO = 1032
+_CHUNK = 1 << 22
+_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_content(path: Path) -> bytes:
+    """The file unpacked, with no byte-order mark. UTF-16 and UTF-32 come back as UTF-8."""
+    try:
+        with path.open("rb") as file:
+            _check_length(os.fstat(file.fileno()).st_size)
+            content = b"".join(_chunks(file))
+        if content.startswith(_GZIP_MAGIC):
+            content = _unpack(content)
+    except EOFError:
+        raise InputError("the gzip file is truncated") from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(f"the gzip file is damaged: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    content = _as_utf8(content)
+    if not content or content.isspace():
+        raise InputError("the file is empty")
+    return content
+
+
+def text_lines(content: bytes) -> Iterator[tuple[int, str]]:
+    """The numbered, stripped lines of a format in which only comments and names may leave ASCII."""
+    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(content), "utf-8", errors="replace"), 1):
+        if (stripped := line.strip().strip("\x1a")) and not stripped.startswith("#"):
+            yield number, stripped
+
+
+def _check_length(length: int) -> None:
+    if length > MAX_BYTES:
+        raise InputError(f"the input is over the limit of {MAX_BYTES / 1e9:g} GB after unpacking")
+
+
+def _chunks(file: BinaryIO | gzip.GzipFile) -> Iterator[bytes]:
+    length = 0
+    while chunk := file.read(_CHUNK):
+        length += len(chunk)
+        _check_length(length)
+        yield chunk
+
+
+def _unpack(packed: bytes) -> bytes:
+    if len(packed) * _BEST_GZIP_RATIO > MAX_BYTES:
+        # The length in a gzip trailer can wrap or lie, so count before keeping anything.
+        for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(packed))):
+            pass
+    return gzip.GzipFile(fileobj=io.BytesIO(packed)).read()
+
+
+def _as_utf8(content: bytes) -> bytes:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and content[:4].count(0) == 2:  # ASCII in unmarked UTF-16
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    if encoding is None:
+        return content.removeprefix(codecs.BOM_UTF8)
+    try:
+        return content.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        raise InputError(f"byte {error.start} is not valid {encoding.upper()}: {error.reason}") from None
+
+
+def check_writable(path: Path) -> None:
+    """Refuse now what `write_atomically` would refuse after a long search."""
+    with _draft(path):
+        pass
+
+
+def write_atomically(path: Path, chunks: Iterable[bytes]) -> None:
+    """Replace `path` whole or not at all. A name that ends in .gz is packed."""
+    with _draft(path) as (draft, target):
+        with draft.open("wb") as file:
+            if path.suffix.lower() == ".gz":
+                with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+                    packed.writelines(chunks)
+            else:
+                file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+
+
+@contextmanager
+def _draft(path: Path) -> Iterator[tuple[Path, Path]]:
+    """A new file beside the real target of `path`, and that target."""
+    try:
+        target = Path(os.path.realpath(path))
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: the output folder {path.parent} does not exist")
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path}: the output exists and is not a plain file")
+        draft = target.with_name(f".greenroute-{secrets.token_hex(8)}.tmp")
+        draft.touch(exist_ok=False)
+        try:
+            yield draft, target
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

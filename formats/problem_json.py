@@ -1,0 +1,92 @@
+"""greenroute's own problem file, both ways."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec import Raw
+from numpy.typing import NDArray
+
+from greenroute.formats.schema import Document, convert, decode
+from greenroute.formats.settings import rules_from, vehicle_from
+from greenroute.problem.checks import check_size
+from greenroute.problem.errors import InputError, located
+from greenroute.problem.parts import Costs, Stop
+from greenroute.problem.problem import Problem
+from greenroute.problem.traffic import Traffic
+
+FORMAT = "greenroute-problem/1"
+_STOP_DEFAULTS = asdict(Stop("default"))
+
+
+def parse_problem(document: Document) -> Problem:
+    if (stated := document.get("format", str, FORMAT)) != FORMAT:
+        raise InputError(f"format: this version reads {FORMAT!r}, and the file is {stated!r}")
+    document.allow_only(("format", "name", "stops", "distances", "traffic", "fleet", "costs", "rules"))
+    raw_stops = document.need("stops", list[Raw])
+    size = len(raw_stops)
+    check_size(customers=size - 1)
+    stops = [convert(decode(raw, Any, f"stops[{i}]"), Stop, f"stops[{i}]") for i, raw in enumerate(raw_stops)]
+    fleet = document.get("fleet", list[Any], [{}])
+    return Problem(
+        stops,
+        _parse_traffic(document.child("traffic"), size),
+        distances=document.matrix("distances", size, size, float | None) if "distances" in document else None,
+        fleet=[vehicle_from(entry, f"fleet[{index}]") for index, entry in enumerate(fleet)],
+        costs=convert(document.get("costs", Any, {}), Costs, "costs"),
+        rules=rules_from(document.get("rules", dict[str, Any], {})),
+        name=document.get("name", str, ""),
+    )
+
+
+def _parse_traffic(traffic: Document, size: int) -> Traffic:
+    traffic.allow_only(("period_starts", "speeds", "profile", "scale"))
+    starts = traffic.need("period_starts", list[float])
+    check_size(periods=len(starts))
+    speeds = traffic.matrix("speeds", None, len(starts))
+    profile = traffic.matrix("profile", size, size, int) if "profile" in traffic else None
+    scale = traffic.matrix("scale", size, size) if "scale" in traffic else None
+    with located("traffic"):
+        return Traffic(starts, speeds, profile, scale)
+
+
+def problem_chunks(problem: Problem) -> Iterator[bytes]:
+    """The file, with a line for each stop and each row of a matrix."""
+    traffic = problem.traffic
+    yield b'{\n  "format": %s,\n  "name": %s,\n  "stops": ' % (_json(FORMAT), _json(problem.name))
+    yield from _lines((_json(_stop_members(stop)) for stop in problem.stops), b"  ")
+    if problem.distances is not None:
+        yield b',\n  "distances": '
+        yield from _lines(map(_row, problem.distances), b"  ")
+    yield b',\n  "traffic": {\n    "period_starts": ' + _row(traffic.period_starts)
+    for key in ("speeds", "profile", "scale"):
+        if (matrix := getattr(traffic, key)) is not None:
+            yield b',\n    "%s": ' % key.encode()
+            yield from _lines(map(_row, matrix), b"    ")
+    yield b"\n  }"
+    for key in ("fleet", "costs", "rules"):
+        yield b',\n  "%s": %s' % (key.encode(), _json(getattr(problem, key)))
+    yield b"\n}\n"
+
+
+def _stop_members(stop: Stop) -> dict[str, Any]:
+    members = asdict(stop)
+    return {key: value for key, value in members.items() if key == "id" or value != _STOP_DEFAULTS[key]}
+
+
+def _json(value: object) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(value), indent=0)
+
+
+def _row(values: NDArray[Any]) -> bytes:
+    """Infinity, which stands for no road, is encoded as null."""
+    is_whole = np.isfinite(values).all() and (values == np.floor(values)).all()
+    return msgspec.json.encode((values.astype(np.int64) if is_whole else values).tolist())
+
+
+def _lines(items: Iterator[bytes], indent: bytes) -> Iterator[bytes]:
+    for index, item in enumerate(items):
+        yield b"%s\n  %s%s" % (b"," if index else b"[", indent, item)
+    yield b"\n%s]" % indent

@@ -1,0 +1,155 @@
+"""The meaning of a VRPLIB file: CVRP, DCVRP and VRPTW.
+
+The `vrplib` package is not used: it reads two of the nine matrix layouts, ignores node numbers and
+refuses a header after a section. The tests compare the two readers where both apply.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from greenroute.formats.classic import classic_problem, round_distances
+from greenroute.formats.vrplib_text import VrplibText, split_vrplib
+from greenroute.problem.checks import Floats, sealed
+from greenroute.problem.errors import InputError
+from greenroute.problem.parts import Stop
+from greenroute.problem.problem import Problem
+
+_TYPES = ("CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "VRPTW", "CVRPTW")
+_ROUNDING_OF = {"EUC_2D": "nearest", "CEIL_2D": "up", "FLOOR_2D": "down", "EXPLICIT": "none"}
+_COLUMNS = {
+    "DEMAND_SECTION": 1,
+    "NODE_COORD_SECTION": 2,
+    "DISPLAY_DATA_SECTION": 2,
+    "SERVICE_TIME_SECTION": 1,
+    "TIME_WINDOW_SECTION": 2,
+}
+# Whether a layout runs through the lower triangle by rows, and whether it holds the diagonal.
+# By symmetry, the upper triangle by columns is the lower one by rows.
+_TRIANGLES = {
+    "LOWER_ROW": (True, False),
+    "UPPER_COL": (True, False),
+    "LOWER_DIAG_ROW": (True, True),
+    "UPPER_DIAG_COL": (True, True),
+    "UPPER_ROW": (False, False),
+    "LOWER_COL": (False, False),
+    "UPPER_DIAG_ROW": (False, True),
+    "LOWER_DIAG_COL": (False, True),
+}
+
+
+def parse_vrplib(content: bytes, rounding: str | None) -> Problem:
+    text = split_vrplib(content)
+    weights = _check_kind(text)
+    if not text.has_eof and "DEPOT_SECTION" not in text.sections and not content.endswith((b"\n", b"\r")):
+        raise InputError("the file ends in the middle of a line, with no EOF: it is truncated")
+    size = text.count("DIMENSION", 1)
+    if size is None:
+        raise text.missing("DIMENSION")
+    matrix = _matrix(text, size) if weights == "EXPLICIT" else None
+    stops = _stops(text, size, need_coordinates=matrix is None)
+    depot = _depot(text, stops)
+    order = [depot, *(index for index in range(size) if index != depot)]
+    stops = [stops[index] for index in order]
+    if "SERVICE_TIME_SECTION" not in text.sections:
+        stops[0] = replace(stops[0], service=0)
+    if matrix is not None:
+        matrix = sealed(matrix[np.ix_(order, order)] if depot else matrix)
+    if (capacity := text.number("CAPACITY")) is None:
+        raise text.missing("CAPACITY")
+    stops[0] = _limit_duration(text, stops)
+    problem = classic_problem(
+        text.headers.get("NAME", ("",))[0], stops, capacity, text.count("VEHICLES"), matrix
+    )
+    unrounded = weights == "EUC_2D" and "TIME_WINDOW_SECTION" in text.sections
+    return round_distances(problem, rounding or ("none" if unrounded else _ROUNDING_OF[weights]))
+
+
+def _check_kind(text: VrplibText) -> str:
+    """Refuse what is not supported, and return the type of the edge weights."""
+    explicit = "EDGE_WEIGHT_SECTION" in text.sections
+    for key, known in (
+        ("TYPE", _TYPES),
+        ("EDGE_WEIGHT_TYPE", ("EXPLICIT",) if explicit else tuple(_ROUNDING_OF)),
+        ("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES, "FUNCTION")),
+        ("NODE_COORD_TYPE", ("TWOD_COORDS", "NO_COORDS")),
+    ):
+        if text.word(key, known[0]) not in known:
+            raise text.fault(key, f"is not supported here; expected one of: {', '.join(known)}")
+    if text.word("TYPE").endswith("TW"):
+        text.section("TIME_WINDOW_SECTION")
+    return text.word("EDGE_WEIGHT_TYPE", "EXPLICIT" if explicit else "EUC_2D")
+
+
+def _matrix(text: VrplibText, size: int) -> Floats:
+    section, layout = text.section("EDGE_WEIGHT_SECTION"), text.word("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
+    reason = f"{layout} with DIMENSION {size}"
+    negative = np.flatnonzero(np.frombuffer(section.stream) < 0)
+    if len(negative):
+        raise InputError(f"line {section.line_of(int(negative[0]))}: a distance must not be negative")
+    if layout not in _TRIANGLES:
+        matrix = section.numbers(size * size, reason).reshape(size, size).copy()
+    else:
+        lower, diagonal = _TRIANGLES[layout]
+        stream = section.numbers(size * (size - 1) // 2 + size * diagonal, reason)
+        matrix, taken = np.zeros((size, size)), 0
+        for row in range(size):
+            first, end = (0, row + diagonal) if lower else (row + 1 - diagonal, size)
+            matrix[row, first:end] = matrix[first:end, row] = stream[taken : taken + end - first]
+            taken += end - first
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def _stops(text: VrplibText, size: int, need_coordinates: bool) -> list[Stop]:
+    """Every node, by rising number, which is also the order of a matrix."""
+    if need_coordinates:
+        text.section("NODE_COORD_SECTION")
+    tables = {
+        name: part.by_node(size, _COLUMNS[name]) for name, part in text.sections.items() if name in _COLUMNS
+    }
+    demands = tables[text.section("DEMAND_SECTION").name]
+    for name, rows in tables.items():
+        if strangers := rows.keys() - demands.keys():
+            raise InputError(
+                f"line {text.sections[name].line}: {name} has node {min(strangers)}; DEMAND_SECTION does not"
+            )
+    points = tables.get("NODE_COORD_SECTION") or tables.get("DISPLAY_DATA_SECTION", {})
+    services, windows = tables.get("SERVICE_TIME_SECTION", {}), tables.get("TIME_WINDOW_SECTION", {})
+    usual_service = [text.number("SERVICE_TIME") or 0.0]
+    stops = []
+    for node in sorted(demands):
+        x, y = points.get(node, (None, None))
+        window = (windows[node][0], windows[node][1]) if windows else (0.0, None)
+        stops.append(Stop(str(node), x, y, demands[node][0], services.get(node, usual_service)[0], window))
+    return stops
+
+
+def _depot(text: VrplibText, stops: list[Stop]) -> int:
+    if "DEPOT_SECTION" not in text.sections and text.has_eof:
+        return 0
+    section = text.section("DEPOT_SECTION")
+    nodes = [node for node in section.stream if node != -1]
+    if len(nodes) > 1:
+        raise InputError(
+            f"line {section.line}: DEPOT_SECTION lists {len(nodes)}: several depots are not supported"
+        )
+    if not nodes or not (text.has_eof or -1 in section.stream):
+        raise InputError(
+            f"line {section.line}: DEPOT_SECTION needs a node and then -1; is the file truncated?"
+        )
+    for index, stop in enumerate(stops):
+        if float(stop.id) == nodes[0]:
+            return index
+    raise InputError(f"line {section.line_of(0)}: the depot {nodes[0]:g} is not a node")
+
+
+def _limit_duration(text: VrplibText, stops: list[Stop]) -> Stop:
+    """DISTANCE bounds travel plus service. With no waiting, that is a closing time for the depot."""
+    depot, limit = stops[0], text.number("DISTANCE")
+    if limit is None or depot.opens + limit >= depot.closes:
+        return depot
+    if max((stop.opens for stop in stops[1:]), default=-math.inf) > depot.opens:
+        raise text.fault("DISTANCE", "is not supported together with time windows that can cause waiting")
+    return replace(depot, window=(depot.opens, depot.opens + limit))
