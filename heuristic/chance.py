@@ -1,0 +1,36 @@
+"""Random numbers from a state that the caller owns (SplitMix64), so that threads stay repeatable."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from greenroute.heuristic.compiling import helper
+
+Chance = NDArray[np.uint64]
+
+
+def new_chance(random: np.random.Generator) -> Chance:
+    """The state is padded, so that no two threads write to one cache line."""
+    return random.integers(0, 2**64, 16, dtype=np.uint64)
+
+
+@helper
+def uniform(chance: Chance) -> float:
+    """A number in [0, 1)."""
+    chance[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = chance[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
+@helper
+def below(chance: Chance, limit: int) -> int:
+    """A whole number in [0, limit)."""
+    return int(uniform(chance) * limit)
+
+
+@helper
+def exponential(chance: Chance) -> float:
+    return -math.log(1.0 - uniform(chance))

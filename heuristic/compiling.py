@@ -1,0 +1,102 @@
+"""How kernels are compiled and cached.
+
+Kernels allocate nothing, so they run without numba's reference counting, which would otherwise cost
+more than the arithmetic wherever a tuple of arrays is passed on.
+"""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+F = TypeVar("F", bound=Callable[..., Any])
+Record = Any  # one element of an array of records
+Records = NDArray[Any]
+Ints = NDArray[np.int64]
+Flag = NDArray[np.uint8]
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+log = logging.getLogger("greenroute")
+
+
+def record(ints: str = "", floats: str = "") -> np.dtype:
+    """The type of an array of records, with fields that read as attributes."""
+    fields = [(name, "i8") for name in ints.split()] + [(name, "f8") for name in floats.split()]
+    return np.dtype((np.record, fields), align=True)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL."""
+    folder, usual = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or usual)  # numba reads this once, as it decorates
+    try:
+        return numba.njit(function, cache=folder is not None, nogil=True, **_OPTIONS)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def helper(function: F) -> F:
+    """Compile a function when a kernel calls it. Called from Python, it runs as Python."""
+    return register_jitable(**_OPTIONS)(function)
+
+
+def inlined(function: F) -> F:
+    """A helper that is too small or too hot for a call."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A folder named for all kernel sources, as numba misses a change in a file that a kernel calls."""
+    here = Path(__file__).parent
+    sources = [*sorted(here.glob("*.py")), here.parent / "problem" / "checks.py"]
+    name = "greenroute-" + hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
+    for base in filter(None, (numba.config.CACHE_DIR, here / "__pycache__", user_cache)):
+        try:
+            folder = Path(base).expanduser() / name
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, RuntimeError):
+            continue
+        return folder
+    return None
+
+
+class _Announcer(event.Listener):
+    def __init__(self) -> None:
+        self.announced = False
+
+    def on_start(self, _: object) -> None:
+        if not self.announced:
+            self.announced = True
+            if _cache_folder():
+                log.info(
+                    "Compiling the search for this machine. This happens once, and takes under a minute."
+                )
+            else:
+                log.info(
+                    "Compiling the search. Set NUMBA_CACHE_DIR to a writable folder to do this only once."
+                )
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say so if anything inside has to be compiled, and not just loaded."""
+    with event.install_listener("numba:compile", _Announcer()):
+        yield

@@ -1,0 +1,81 @@
+"""The loop of the paper's Figure 6."""
+
+from collections.abc import Callable
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from greenroute.heuristic.breeding import cross, mutate
+from greenroute.heuristic.instance import Instance
+from greenroute.heuristic.parameters import Evolution
+from greenroute.heuristic.population import Bench, Population, join
+from greenroute.heuristic.selection import Cloud, fitness_of, roulette
+from greenroute.heuristic.starts import random_starts, savings_starts
+from greenroute.problem.control import Control, Progress
+
+EliteSearch = Callable[[Population, Population, int], Population]
+"""Given the elites, this generation's children and its number, as many elites that are no worse."""
+
+
+class Run(NamedTuple):
+    """What every part of one search shares."""
+
+    instance: Instance
+    control: Control
+    random: np.random.Generator
+    bench: Bench
+
+
+def evolve(
+    run: Run, parameters: Evolution, given: Population, search_elites: EliteSearch
+) -> tuple[Population, int]:
+    """The best member found, and the number of generations that it took."""
+    population = _first_generation(run, parameters, given)
+    record, idle = (np.inf, np.inf), 0
+    for generation in count():
+        ranking = population.ranking()
+        cost, breach = population.scores[ranking[0]].item()
+        improved = breach < record[0] or cost < record[1] * (1 - 1e-12)
+        record, idle = (breach, cost), 0 if improved else idle + 1
+        run.control.report(
+            Progress("searching", None if breach else cost, share=run.control.share(generation))
+        )
+        if (
+            generation == run.control.iterations
+            or run.control.expired()
+            or idle >= parameters.idle_generations > 0
+        ):
+            break
+
+        elites = population.take(ranking[: parameters.elites])
+        children = _breed(run, parameters, population, generation)
+        population = join(search_elites(elites, children, generation), children)
+    return population.take(ranking[:1]), generation
+
+
+def _first_generation(run: Run, parameters: Evolution, given: Population) -> Population:
+    vacancies = parameters.population - len(given.genes)
+    by_savings = min(parameters.savings_starts, vacancies)
+    return join(
+        given,
+        savings_starts(run.instance, by_savings, run.random, run.bench),
+        random_starts(run.instance, vacancies - by_savings, run.random, run.bench),
+    )
+
+
+def _breed(run: Run, parameters: Evolution, population: Population, generation: int) -> Population:
+    """Roulette, then crossover and mutation at the cloud's rates."""
+    fitness = fitness_of(population.scores, parameters.pressure)
+    cloud = Cloud.of(fitness, generation, parameters.cloud_spread, parameters.cloud_steadiness)
+    parents = roulette(fitness, parameters.population - parameters.elites, run.random)
+    children = population.take(parents)
+
+    fitter_of_pair = fitness[parents[: len(parents) // 2 * 2]].reshape(-1, 2).max(axis=1)
+    rates = cloud.rates(fitter_of_pair, parameters.k1, parameters.k3, run.random)
+    cross(run.instance, children, run.random.random(len(rates)) < rates, run.bench)
+
+    fitness = fitness_of(children.scores, parameters.pressure, among=population.scores)
+    rates = cloud.rates(fitness, parameters.k2, parameters.k4, run.random)
+    mutate(run.instance, children, run.random.random(len(rates)) < rates, run.bench)
+    return children

@@ -1,0 +1,154 @@
+"""A problem as the flat arrays that kernels read. Speeds are km a minute, and prices are per minute."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from greenroute.heuristic.compiling import Ints, Records, record
+from greenroute.problem.checks import Floats, sealed
+from greenroute.problem.problem import (
+    Problem,
+    distance_matrix,
+    haul_price,
+    kwh_price,
+    last_useful_departure,
+    load_limit,
+)
+
+STOP = record(floats="demand service opens closes")
+NEIGHBOURS = 64
+_BUCKETS = 4096
+
+
+class Roads(NamedTuple):
+    km: Floats
+    km_inbound: Floats  # the transpose, so that all arcs into a stop lie in one row
+    no_road: float  # the length that stands for a missing road: longer than any real one
+    speeds: Floats
+    profile: NDArray[np.int32]  # 1 by 1 where every arc uses row 0
+    scale: Floats  # 1 by 1 where every factor is 1
+    period_ends: Floats
+    period_of_bucket: Ints  # for each equal slice of the day, a period at or before it
+    buckets_per_minute: float
+
+
+class Prices(NamedTuple):
+    vehicle: float
+    km: float
+    haul: float  # for a unit of demand carried one km
+    drag: float  # for a km, times the speed squared
+    engine: float  # for a minute of driving
+    minute: float  # from departure to return
+    early: float  # zero where vehicles wait
+    late: float  # zero where lateness is forbidden
+
+
+class Limits(NamedTuple):
+    load: float
+    vehicles: int
+    last_departure: float
+    waits: bool
+    hard_windows: bool
+    chooses: bool
+    timed: bool  # false where the clock changes neither cost nor feasibility, and no road is missing
+
+
+class Instance(NamedTuple):
+    stops: Records
+    neighbours: Ints
+    roads: Roads
+    prices: Prices
+    limits: Limits
+
+
+def build_instance(problem: Problem) -> Instance:
+    """`problem` must have a customer."""
+    stops = np.array([(stop.demand, stop.service, stop.opens, stop.closes) for stop in problem.stops], STOP)
+    roads, prices = _roads(problem), _prices(problem)
+    limits = _limits(problem, stops, roads, prices)
+    return Instance(stops, _neighbours(stops, roads, limits), roads, prices, limits)
+
+
+def _roads(problem: Problem) -> Roads:
+    traffic, km = problem.traffic, distance_matrix(problem)
+    no_road = math.inf
+    if km.max() == math.inf:
+        no_road = 1.0 + 1.5 * float(km.max(initial=0.0, where=np.isfinite(km)))
+        km = sealed(np.minimum(km, no_road))
+    symmetric = problem.distances is None or np.array_equal(km, km.T)
+    ends = np.append(traffic.period_starts[1:], np.inf)
+    span = float(ends[-2] - ends[0]) if len(ends) > 2 else 1.0
+    bucket_starts = ends[0] + (np.arange(_BUCKETS) - 1.5) * span / (_BUCKETS - 2)
+    return Roads(
+        km=km,
+        km_inbound=km if symmetric else sealed(np.ascontiguousarray(km.T)),
+        no_road=no_road,
+        speeds=traffic.speeds / 60,
+        profile=sealed(np.zeros((1, 1), np.int32)) if traffic.profile is None else traffic.profile,
+        scale=sealed(np.ones((1, 1))) if traffic.scale is None else traffic.scale,
+        period_ends=ends,
+        period_of_bucket=ends[:-1].searchsorted(bucket_starts, side="right").astype(np.int64),
+        buckets_per_minute=(_BUCKETS - 2) / span,
+    )
+
+
+def _prices(problem: Problem) -> Prices:
+    costs, fuel, rules = problem.costs, problem.vehicle.fuel, problem.rules
+    return Prices(
+        vehicle=problem.vehicle.fixed_cost,
+        km=costs.per_km,
+        haul=haul_price(problem),
+        drag=kwh_price(problem) * fuel.drag * 60**2,
+        engine=kwh_price(problem) * fuel.engine / 60,
+        minute=costs.per_hour / 60,
+        early=costs.early_per_hour / 60 if rules.early == "penalise" else 0.0,
+        late=costs.late_per_hour / 60 if rules.late == "penalise" else 0.0,
+    )
+
+
+def _limits(problem: Problem, stops: Records, roads: Roads, prices: Prices) -> Limits:
+    customers, count = len(stops) - 1, problem.vehicle.count
+    delay_can_pay = prices.early + prices.minute + prices.drag + prices.engine > 0
+    last_departure = last_useful_departure(problem) if delay_can_pay else problem.stops[0].opens
+    return Limits(
+        load=load_limit(problem),
+        vehicles=customers if count is None else min(count, customers),
+        last_departure=last_departure,
+        waits=problem.rules.early == "wait",
+        hard_windows=problem.rules.late == "forbid",
+        chooses=last_departure > problem.stops[0].opens,
+        timed=bool(
+            prices.minute + prices.drag + prices.engine + prices.haul > 0
+            or np.isfinite(stops["closes"]).any()
+            or (stops["opens"] > stops["opens"][0]).any()
+            or roads.no_road < math.inf
+        ),
+    )
+
+
+def _neighbours(stops: Records, roads: Roads, limits: Limits) -> Ints:
+    """For each stop the customers that best come just before or after it, by distance and by window."""
+    size = len(stops)
+    count = min(NEIGHBOURS, size - 2)
+    neighbours = np.zeros((size, count), np.int64)
+    pace = float(roads.speeds.mean() * roads.scale.mean())
+    ready, due = stops["opens"] + stops["service"], stops["closes"] + stops["service"]
+    has_windows = limits.timed and (np.ptp(stops["opens"][1:]) > 0 or (due[1:] != due[1]).any())
+
+    def remoteness(km: Floats, leave_from: Floats, leave_by: Floats, target: Records) -> Floats:
+        idle = np.maximum(pace * (target["opens"] - leave_by) - km, 0)
+        late = np.maximum(km - pace * (target["closes"] - leave_from), 0)
+        return km + 0.2 * idle + late
+
+    for stop in range(1, size if count else 0):
+        outward, inward = roads.km[stop], roads.km_inbound[stop]
+        if has_windows:
+            outward = remoteness(outward, ready[stop], due[stop], stops)
+            inward = remoteness(inward, ready, due, stops[stop])
+        apart = np.minimum(outward, inward)
+        apart[[0, stop]] = np.inf
+        nearest = np.sort(apart.argpartition(count - 1)[:count])
+        neighbours[stop] = nearest[apart[nearest].argsort(kind="stable")]
+    return neighbours

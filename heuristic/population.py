@@ -1,0 +1,153 @@
+"""Chromosomes and their prices.
+
+A chromosome lists the routes one after another, each closed by a 0, and is padded with more zeros.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from greenroute.heuristic.chance import Chance
+from greenroute.heuristic.compiling import Flag, Ints, Records, helper, kernel, record
+from greenroute.heuristic.driving import overload
+from greenroute.heuristic.instance import Instance
+from greenroute.heuristic.timing import new_corners, price_route
+from greenroute.problem.answer import Routes
+from greenroute.problem.checks import Floats
+
+# `breach` sums all that is over a hard limit; a plan is valid where it is zero.
+SCORE = record(floats="cost breach")
+
+
+class Population(NamedTuple):
+    genes: Ints
+    scores: Records
+
+    def take(self, members: Sequence[int] | np.ndarray) -> "Population":
+        return Population(self.genes[members], self.scores[members])
+
+    def ranking(self) -> np.ndarray:
+        """Members from best to worst: valid ones by cost, then the rest by their breach."""
+        return np.lexsort((self.scores["cost"], self.scores["breach"]))
+
+    def routes(self, member: int) -> list[list[int]]:
+        return routes_of(self.genes[member])
+
+
+class Bench(NamedTuple):
+    """One thread's working space. Kernels return early once `halt` is set."""
+
+    chance: Chance
+    halt: Flag
+    corners: Records
+    spare: Ints  # rows as long as a chromosome
+
+
+def new_bench(instance: Instance, chance: Chance, halt: Flag) -> Bench:
+    return Bench(chance, halt, new_corners(instance), np.zeros((5, chromosome_length(instance)), np.int64))
+
+
+def chromosome_length(instance: Instance) -> int:
+    return 2 * len(instance.stops)
+
+
+def join(*parts: Population) -> Population:
+    genes = np.concatenate([part.genes for part in parts])
+    return Population(genes, np.concatenate([part.scores for part in parts], dtype=SCORE))
+
+
+def unpriced(instance: Instance, size: int) -> Population:
+    return Population(np.zeros((size, chromosome_length(instance)), np.int64), np.full(size, np.inf, SCORE))
+
+
+def population_of(instance: Instance, plans: Sequence[Routes], bench: Bench) -> Population:
+    population = unpriced(instance, len(plans))
+    for genes, routes in zip(population.genes, plans, strict=True):
+        write_genes(genes, routes)
+    price_all(instance, population, bench)
+    return population
+
+
+def write_genes(genes: Ints, routes: Routes) -> None:
+    flat = [gene for route in routes if len(route) for gene in (*route, 0)]
+    genes[: len(flat)] = flat
+    genes[len(flat) :] = 0
+
+
+def routes_of(genes: Ints) -> list[list[int]]:
+    edges = np.flatnonzero(np.diff(genes != 0, prepend=False)).tolist()
+    flat = genes[: edges[-1]].tolist() if edges else []
+    return [flat[first:end] for first, end in zip(edges[::2], edges[1::2], strict=True)]
+
+
+@helper
+def price_genes(instance: Instance, genes: Ints, corners: Records) -> tuple[float, float]:
+    """The cost and the breach of a chromosome."""
+    cost, breach, vehicles = 0.0, 0.0, 0
+    first, unseen = 0, len(instance.stops) - 1
+    for index in range(len(genes)):
+        if genes[index] != 0:
+            continue
+        if index > first:
+            price = price_route(instance, genes[first:], index - first, corners)
+            cost += price.cost
+            breach += price.overdue + overload(instance, price.load)
+            vehicles += 1
+            unseen -= index - first
+            if unseen == 0:
+                break
+        first = index + 1
+    return cost, breach + max(vehicles - instance.limits.vehicles, 0)
+
+
+@helper
+def price_member(instance: Instance, population: Population, member: int, corners: Records) -> None:
+    score = population.scores[member]
+    score.cost, score.breach = price_genes(instance, population.genes[member], corners)
+
+
+@helper
+def keep_if_better(
+    instance: Instance, population: Population, member: int, trial: Ints, corners: Records
+) -> None:
+    cost, breach = price_genes(instance, trial, corners)
+    score = population.scores[member]
+    if breach < score.breach or (breach == score.breach and cost < score.cost):
+        score.cost, score.breach = cost, breach
+        copy_genes(trial, population.genes[member])
+
+
+@helper
+def copy_genes(source: Ints, target: Ints) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@helper
+def used_length(genes: Ints) -> int:
+    """How many genes there are up to the last customer."""
+    length = len(genes)
+    while length > 0 and genes[length - 1] == 0:
+        length -= 1
+    return length
+
+
+@kernel
+def price_all(instance: Instance, population: Population, bench: Bench) -> None:
+    for member in range(len(population.genes)):
+        price_member(instance, population, member, bench.corners)
+
+
+@kernel
+def departures_of(instance: Instance, genes: Ints, bench: Bench, departures: Floats) -> None:
+    """Fill in when each route of a chromosome leaves."""
+    first, route = 0, 0
+    for index in range(len(genes)):
+        if genes[index] == 0:
+            if index > first:
+                departures[route] = price_route(
+                    instance, genes[first:], index - first, bench.corners
+                ).departure
+                route += 1
+            first = index + 1

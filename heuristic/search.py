@@ -1,0 +1,85 @@
+"""The way in: run one of the evolutionary methods on a problem."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from greenroute.heuristic.chance import new_chance
+from greenroute.heuristic.compiling import announcing_compilation
+from greenroute.heuristic.elite_moves import improve_elites
+from greenroute.heuristic.evolution import EliteSearch, Run, evolve
+from greenroute.heuristic.instance import build_instance
+from greenroute.heuristic.parameters import Evolution, HagaEls, Hybrid
+from greenroute.heuristic.population import Population, departures_of, new_bench, population_of
+from greenroute.heuristic.strong_search import StrongSearch
+from greenroute.problem.answer import Answer, Routes
+from greenroute.problem.control import Control
+from greenroute.problem.family import generate
+from greenroute.problem.problem import Problem
+
+_GRACE = 0.3  # seconds past the deadline for a generation to end by itself
+
+
+@cache
+def compile_kernels(hybrid: bool) -> None:
+    """Compile or load all that a method needs, so that no search pays for it."""
+    with announcing_compilation():
+        search(generate(3), Hybrid() if hybrid else HagaEls(), Control(iterations=1))
+
+
+def default_seconds(problem: Problem) -> float:
+    customers = len(problem.stops) - 1
+    return min(0.1 * customers, 0.6 * math.sqrt(customers))
+
+
+def search(problem: Problem, parameters: Evolution, control: Control, start: Routes | None = None) -> Answer:
+    """The best plan found, which breaks a limit if no valid one was. `start` must serve everyone once."""
+    if control.seconds is None and control.iterations is None and not _stalls_soon(parameters):
+        control = replace(control, seconds=default_seconds(problem))
+    instance, random = build_instance(problem), np.random.default_rng(control.seed)
+    run = Run(instance, control, random, new_bench(instance, new_chance(random), np.zeros(64, np.uint8)))
+
+    def evolve_and_answer() -> Answer:
+        given = population_of(instance, [start] if start else [], run.bench)
+        best, generations = evolve(run, parameters, given, _elite_search(run, parameters, threads))
+        routes = best.routes(0)
+        departures = np.zeros(len(routes))
+        departures_of(instance, best.genes[0], run.bench, departures)
+        cost = float(best.scores["cost"][0])
+        return Answer(routes, departures.tolist(), cost, generations=generations)
+
+    with ThreadPoolExecutor(control.threads + 1) as threads:
+        return _supervise(run, threads, evolve_and_answer)
+
+
+def _stalls_soon(parameters: Evolution) -> bool:
+    return isinstance(parameters, HagaEls) and parameters.idle_generations > 0
+
+
+def _elite_search(run: Run, parameters: Evolution, threads: Executor) -> EliteSearch:
+    if isinstance(parameters, Hybrid):
+        return StrongSearch(run, parameters, threads)
+    assert isinstance(parameters, HagaEls)
+
+    def published(elites: Population, children: Population, generation: int) -> Population:
+        improve_elites(run.instance, elites, parameters.elite_rounds, run.bench)
+        return elites
+
+    return published
+
+
+def _supervise(run: Run, threads: Executor, work: Callable[[], Answer]) -> Answer:
+    """Neither Ctrl-C nor the clock reaches compiled code, so this thread stays free to halt it."""
+    result = threads.submit(work)
+    try:
+        while wait([result], timeout=0.02).not_done:
+            run.bench.halt[0] = run.control.expired(_GRACE)
+    except BaseException:
+        run.control.interrupt.set()
+        run.bench.halt[0] = True
+        raise
+    return result.result()
