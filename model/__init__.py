@@ -1,0 +1,1 @@
+"""The paper's model as an exact MILP, in Pyomo on HiGHS."""
