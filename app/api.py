@@ -1,0 +1,175 @@
+"""The Python functions behind the commands."""
+
+import logging
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from greenroute.formats.reading import read_answer, read_problem
+from greenroute.formats.settings import apply_assignments, apply_settings_file, parse_assignments
+from greenroute.interrupts import on_interrupt
+from greenroute.problem.answer import Answer, positions
+from greenroute.problem.checks import number, whole
+from greenroute.problem.control import Control, Progress
+from greenroute.problem.errors import InputError, Interrupted, NoPlanError, located
+from greenroute.problem.obstacles import require_no_obstacle
+from greenroute.problem.plan import Plan
+from greenroute.problem.pricing import price_plan
+from greenroute.problem.problem import Problem
+from greenroute.validation.crosscheck import Crosscheck, prepare_methods, prices_differ, run_crosscheck
+from greenroute.validation.methods import Method, certify
+
+PathLike = str | os.PathLike[str]
+PlanLike = Plan | PathLike | Sequence[Sequence[str]]
+"""A plan, the path of a plan file, or a list of stop ids for each route."""
+
+_MOST_THREADS = 256
+
+log = logging.getLogger("greenroute")
+
+
+def read(
+    path: PathLike,
+    *,
+    round: str | None = None,
+    settings: PathLike | None = None,
+    set: Mapping[str, Any] | Iterable[str] = (),
+    capacity: float | None = None,
+    vehicles: int | None = None,
+) -> Problem:
+    """Read a problem in any supported format.
+
+    `round` is "none", "nearest" or "tenth", for distances from coordinates. Then these are laid over
+    the file, in this order: the TOML file `settings`; `capacity` and `vehicles`; and `set`, as
+    `{"costs.per_hour": 25}` or `["costs.per_hour=25"]`.
+    """
+    problem = read_problem(Path(path), round)
+    if settings is not None:
+        problem = apply_settings_file(problem, Path(settings))
+    for flag, key, value in (("capacity", "fleet.capacity", capacity), ("vehicles", "fleet.count", vehicles)):
+        if value is not None:
+            with located(f"--{flag}"):
+                problem = apply_assignments(problem, {key: value})
+    with located("--set"):
+        texts = [set] if isinstance(set, str) else set
+        return apply_assignments(problem, texts if isinstance(texts, Mapping) else parse_assignments(texts))
+
+
+def solve(
+    problem: Problem,
+    method: str = "hybrid",
+    *,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    start: PlanLike | None = None,
+    parameters: Mapping[str, float] | None = None,
+    solver: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Plan routes with "hybrid", "haga-els" or "milp".
+
+    The search ends after `seconds` of wall time or `iterations` generations, whichever comes first.
+    With neither, "hybrid" takes a time that suits the size, "haga-els" runs until it stalls, and
+    "milp" until it has a proof. Without `seconds`, the same `seed`, `iterations` and `threads` give
+    the same plan. `threads` defaults to every core. The result is no worse than a valid `start`.
+    `solver` names another Pyomo solver for "milp". `progress` is called, on any thread, with a
+    `stage`, the best `cost` and `bound` so far, and the `share` of the budget that is spent.
+
+    Raises NoPlanError, or on Ctrl-C Interrupted, which holds the best plan so far.
+    """
+    chosen = Method.named(method, parameters, solver)
+    control = _control(seconds, iterations, seed, threads, progress)
+    routes = None if start is None else _answer(problem, start).routes
+    require_no_obstacle(problem)
+    chosen.prepare(problem)
+    control = control.part(control.seconds, control.iterations)
+    with on_interrupt(control.interrupt.set):
+        try:
+            plan = replace(
+                certify(problem, chosen.run(problem, control, routes)), method=method, seed=control.seed
+            )
+        except NoPlanError:
+            if control.interrupt.is_set():
+                raise Interrupted(None) from None
+            raise
+    if control.interrupt.is_set():
+        raise Interrupted(plan)
+    return plan
+
+
+def evaluate(problem: Problem, plan: PlanLike) -> Plan:
+    """Price any plan. The result's `violations` lists every rule that it breaks."""
+    answer = _answer(problem, plan)
+    priced = price_plan(problem, answer.routes or [], answer.departures)
+    if isinstance(plan, str | os.PathLike) and prices_differ(answer, priced):
+        log.warning(
+            "%s states a cost of %.10g, and its routes cost %.10g here, under these prices and rounding",
+            *(plan, answer.cost, priced.cost.total),
+        )
+    return priced
+
+
+def crosscheck(
+    problem: Problem,
+    *,
+    plan: PlanLike | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Crosscheck:
+    """Set the exact and the heuristic methods, and anyone's `plan`, against one another.
+
+    `seconds` is for all methods together; without it the proof gets two minutes. The result has
+    `entries`, `bound`, `best` and `contradictions`. On Ctrl-C, Interrupted holds the best plan.
+    """
+    control = _control(seconds, None, seed, threads, progress)
+    given = None if plan is None else _answer(problem, plan)
+    require_no_obstacle(problem)
+    methods, notes = prepare_methods(problem)
+    with on_interrupt(control.interrupt.set):
+        result = replace(
+            run_crosscheck(problem, methods, control.part(control.seconds), given), notes=tuple(notes)
+        )
+    if control.interrupt.is_set():
+        raise Interrupted(result.best, result)
+    return result
+
+
+def plan_from_model(model: Any) -> Plan:
+    """The plan in a solved model from `build_model`, priced again. It claims no bound."""
+    from greenroute.model.values import get_plan
+
+    return price_plan(model.network.problem, get_plan(model).routes or [])
+
+
+def _answer(problem: Problem, plan: PlanLike) -> Answer:
+    if isinstance(plan, str | os.PathLike):
+        return read_answer(Path(plan), problem)
+    if not isinstance(plan, Plan):
+        return Answer(positions(problem, plan))
+    routes = positions(problem, [route.stops for route in plan.routes])
+    return Answer(routes, [route.departure for route in plan.routes], plan.cost.total, plan.bound)
+
+
+def _control(
+    seconds: float | None, iterations: int | None, seed: int, threads: int | None, progress: Callable | None
+) -> Control:
+    if seconds == math.inf or (seconds is not None and number("seconds", seconds, 0) == 0):
+        raise InputError("seconds must be a finite number above zero")
+    if not isinstance(seed, Integral) or not 0 <= seed < 2**64:
+        raise InputError(f"seed must be a whole number from 0 to 2^64 - 1, not {seed!r}")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return Control(
+        seconds=None if seconds is None else float(seconds),
+        iterations=None if iterations is None else whole("iterations", iterations, 1),
+        seed=int(seed),
+        threads=min(cores, _MOST_THREADS) if threads is None else whole("threads", threads, 1, _MOST_THREADS),
+        report=progress or (lambda state: None),
+    )

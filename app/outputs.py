@@ -1,0 +1,99 @@
+"""Which results go into which files."""
+
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from greenroute.formats.files import check_writable, write_atomically
+from greenroute.formats.plan_json import json_bytes, plan_chunks
+from greenroute.formats.problem_json import problem_chunks
+from greenroute.formats.solution import solution_chunks
+from greenroute.problem.errors import InputError
+from greenroute.problem.plan import Plan
+from greenroute.problem.problem import Problem
+from greenroute.validation.crosscheck import Crosscheck
+
+STANDARD_OUTPUT = "-"
+
+Writer = Callable[[Any], Iterable[bytes]]
+
+
+def _model_writer(suffix: str) -> Writer:
+    def chunks(problem: Problem) -> Iterator[bytes]:
+        from greenroute.model.export import model_chunks
+
+        return model_chunks(problem, suffix)
+
+    return chunks
+
+
+def _crosscheck_chunks(result: Crosscheck) -> Iterator[bytes]:
+    def finite(bound: float | None) -> float | None:
+        return None if bound == math.inf else bound
+
+    entries = [
+        {
+            "method": entry.method,
+            "status": entry.status,
+            "cost": entry.cost,
+            "claimed": entry.claimed,
+            "bound": finite(entry.bound),
+            "gap": entry.gap,
+            "seconds": entry.seconds,
+            "routes": entry.plan
+            and [{"stops": r.stops, "departure": r.departure} for r in entry.plan.routes],
+        }
+        for entry in result.entries
+    ]
+    summary = {"bound": finite(result.bound), "contradictions": result.contradictions, "notes": result.notes}
+    yield json_bytes({"format": "greenroute-crosscheck/1", **summary, "entries": entries})
+
+
+_WRITERS: dict[type, dict[str, Writer]] = {
+    Plan: {".json": plan_chunks, ".sol": solution_chunks},
+    Problem: {".json": problem_chunks, ".lp": _model_writer(".lp"), ".mps": _model_writer(".mps")},
+    Crosscheck: {".json": _crosscheck_chunks},
+}
+
+
+def write(result: Plan | Problem | Crosscheck, path: str | os.PathLike[str]) -> None:
+    """Write a file whole or not at all, in the format of its extension. Add .gz to pack it.
+
+    A plan takes .json or .sol; a problem .json, or .lp or .mps for its MILP; a cross-check .json.
+    The path "-" is JSON on standard output.
+    """
+    chunks = _writer(type(result), path)(result)
+    if path != STANDARD_OUTPUT:
+        write_atomically(Path(path), chunks)
+    elif hasattr(sys.stdout, "buffer"):
+        sys.stdout.flush()
+        sys.stdout.buffer.writelines(chunks)
+        sys.stdout.buffer.flush()
+    else:
+        sys.stdout.write(b"".join(chunks).decode())
+
+
+def check_outputs(kind: type, paths: Iterable[str], keep: Iterable[Path | None] = ()) -> None:
+    """Refuse, before any work, an output that cannot be written or would replace a file in `keep`."""
+    kept = {os.path.realpath(path) for path in keep if path}
+    for path in paths:
+        _writer(kind, path)
+        if path != STANDARD_OUTPUT:
+            if os.path.realpath(path) in kept:
+                raise InputError(f"{path}: the output would overwrite an input")
+            check_writable(Path(path))
+
+
+def _writer(kind: type, path: str | os.PathLike[str]) -> Writer:
+    if kind not in _WRITERS:
+        raise InputError(f"only a plan, a problem or a cross-check can be written, not {kind.__name__}")
+    suffix = ".json" if path == STANDARD_OUTPUT else Path(os.fspath(path).lower().removesuffix(".gz")).suffix
+    if suffix not in _WRITERS[kind]:
+        known = " or ".join(_WRITERS[kind])
+        raise InputError(
+            f"{path}: unknown output format {suffix!r}; a {kind.__name__.lower()} is written as {known}"
+        )
+    return _WRITERS[kind][suffix]

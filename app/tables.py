@@ -1,0 +1,129 @@
+"""Results as terminal tables. Whatever came from a user goes in as plain text, never as markup."""
+
+import math
+from collections.abc import Iterator
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from greenroute.problem.plan import COST_ITEMS, Plan, Route
+from greenroute.terminal import plain
+from greenroute.validation.crosscheck import GIVEN, Crosscheck, Entry
+from greenroute.validation.methods import exceeds
+
+_LIST_ALL_UP_TO = 120  # customers; beyond, a route shows its two ends
+
+
+def plan_tables(plan: Plan) -> Group:
+    customers = sum(len(route.stops) for route in plan.routes)
+    parts: list[RenderableType] = [plain(_headline(plan, customers), "bold")]
+    if plan.routes:
+        parts += [_route_table(plan, abridge=customers > _LIST_ALL_UP_TO), _cost_table(plan)]
+    if plan.violations:
+        parts.append(Text(f"The plan breaks {_count(len(plan.violations), 'rule')}:", "bold red"))
+        parts += [plain(f"  {violation}") for violation in plan.violations]
+    return Group(*parts, plain(_verdict(plan), "bold"))
+
+
+def _headline(plan: Plan, customers: int) -> str:
+    late = sum(visit.late > 1e-6 for route in plan.routes for visit in route.schedule)
+    facts = [_count(customers, "stop"), _count(len(plan.routes), "vehicle"), f"{late:,} late"]
+    return f"{plan.problem.name or 'plan'}: {', '.join(facts)}"
+
+
+def _verdict(plan: Plan) -> str:
+    verdict = f"Total cost {plan.cost.total:.2f}, {plan.status}"
+    if plan.status == "feasible" and plan.bound:
+        gap = math.ceil(1e4 * (plan.cost.total / plan.bound - 1)) / 100
+        verdict += f", at most {gap:.2f} % above the optimum (bound {plan.bound:.2f})"
+    return verdict + (f", by {plan.method}" if plan.method else "")
+
+
+def _table(*headers: str, footers: tuple[str, ...] = ()) -> Table:
+    table = Table(box=box.SIMPLE, pad_edge=False, collapse_padding=True, show_footer=bool(footers))
+    for index, header in enumerate(headers):
+        table.add_column(header, footers[index] if footers else "", justify="right", overflow="fold")
+    return table
+
+
+def _route_table(plan: Plan, abridge: bool) -> Table:
+    load, km, co2 = (
+        math.fsum(getattr(route, item) for route in plan.routes) for item in ("load", "km", "co2_kg")
+    )
+    totals = ("all", "", "", f"{load:.6g}", f"{km:.1f}", f"{co2:.1f}", f"{plan.cost.total:.2f}")
+    table = _table("route", "leaves", "back", "load", "km", "CO₂ kg", "cost", footers=totals)
+    for column in table.columns:
+        column.no_wrap = True
+    table.add_column("stops", overflow="fold")
+    for number, route in enumerate(plan.routes, 1):
+        figures = f"{route.load:.6g}", f"{route.km:.1f}", f"{route.co2_kg:.1f}", f"{route.cost.total:.2f}"
+        table.add_row(
+            str(number), _clock(route.departure), _clock(route.end), *figures, _stops(route, abridge)
+        )
+    return table
+
+
+def _stops(route: Route, abridge: bool) -> Text:
+    if abridge and len(route.stops) > 3:
+        return plain(f"{route.stops[0]} … {route.stops[-1]} ({len(route.stops)})")
+    return plain(", ".join(route.stops))
+
+
+def _cost_table(plan: Plan) -> Table:
+    table = _table(*COST_ITEMS, "total")
+    table.add_row(*(f"{getattr(plan.cost, item):.2f}" for item in (*COST_ITEMS, "total")))
+    return table
+
+
+def _clock(minutes: float) -> str:
+    days, rest = divmod(round(minutes), 24 * 60)
+    return f"{rest // 60:02}:{rest % 60:02}" + (f"{days:+}d" if days else "")
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def crosscheck_table(result: Crosscheck) -> Group:
+    def figure(value: float | None, pattern: str) -> str:
+        return "-" if value is None or value == math.inf else pattern.format(value)
+
+    table = _table("method", "status", "cost", "bound", "gap", "seconds")
+    for column in table.columns[:2]:
+        column.justify = "left"
+    for entry in result.entries:
+        table.add_row(
+            *(entry.method, entry.status, figure(entry.cost, "{:.6f}"), figure(entry.bound, "{:.6f}")),
+            *(figure(entry.gap, "{:.2%}").replace("%", " %"), figure(entry.seconds, "{:.2f}")),
+        )
+    findings = [plain(line) for line in (*result.notes, *_findings(result))]
+    faults = [plain(f"Contradiction: {line}", "bold red") for line in result.contradictions]
+    return Group(table, *findings, *(faults or [Text("No contradiction.", "bold green")]))
+
+
+def _findings(result: Crosscheck) -> Iterator[str]:
+    if result.best is None:
+        return
+    best = result.best.cost.total
+    proven = result.bound is not None and not exceeds(best, result.bound) and not exceeds(result.bound, best)
+    if proven:
+        yield f"The optimum is {best:.6f}."
+    elif result.bound is not None and result.bound < best:
+        yield f"The optimum lies between {result.bound:.6f} and {best:.6f}."
+    yield from (
+        _standing(entry, best, proven) for entry in result.entries if entry.method == GIVEN and entry.cost
+    )
+
+
+def _standing(given: Entry, best: float, proven: bool) -> str:
+    if given.gap == 0:
+        return "The given plan is optimal."
+    if proven and given.gap is not None:
+        return f"The given plan is {100 * given.gap:.2f} % above the optimum."
+    excess = (given.cost or 0) / best - 1 if best else math.inf
+    behind = f"The given plan is {100 * excess:.2f} % above the best one found"
+    if given.gap is None or given.gap < 0:
+        return f"{behind}; there is no bound on the optimum."
+    return f"{behind}, and at most {math.ceil(1e4 * given.gap) / 100:.2f} % above the optimum."

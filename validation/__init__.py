@@ -1,0 +1,1 @@
+"""Running the methods, and checking them against one another."""

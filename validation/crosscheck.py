@@ -1,0 +1,150 @@
+"""Run the exact and the heuristic methods on one problem, and look for contradictions."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from greenroute.problem.answer import Answer
+from greenroute.problem.control import Control
+from greenroute.problem.errors import InputError, first_few
+from greenroute.problem.plan import Plan
+from greenroute.problem.pricing import price_plan
+from greenroute.problem.problem import Problem
+from greenroute.validation.brute_force import brute_force, is_tiny
+from greenroute.validation.methods import Method, exceeds
+
+GIVEN = "given plan"
+_DEFAULT_PROOF_SECONDS = 120.0
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One method's result.
+
+    `plan` is its routes priced again, and `claimed` its own price. `bound` is infinite if it proved
+    that no plan exists. `gap` is how far its cost lies above the best bound of any method, as a share.
+    """
+
+    method: str
+    status: str
+    plan: Plan | None
+    claimed: float | None
+    bound: float | None
+    gap: float | None
+    seconds: float | None
+
+    @property
+    def cost(self) -> float | None:
+        """The price of its plan, if that is valid."""
+        return None if self.plan is None or self.plan.violations else self.plan.cost.total
+
+
+@dataclass(frozen=True)
+class Crosscheck:
+    """`bound` is the best that any method proved. The methods agree if `contradictions` is empty."""
+
+    entries: tuple[Entry, ...]
+    bound: float | None
+    contradictions: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def best(self) -> Plan | None:
+        """The cheapest valid plan."""
+        valid = [entry.plan for entry in self.entries if entry.plan and not entry.plan.violations]
+        return min(valid, key=lambda plan: plan.cost.total, default=None)
+
+
+def prepare_methods(problem: Problem) -> tuple[dict[str, Method], list[str]]:
+    """The methods that suit a problem, compiled, and why any other is left out."""
+    methods, notes = {}, []
+    for name in ("haga-els", "hybrid", "milp"):
+        try:
+            Method.named(name).prepare(problem)
+            methods[name] = Method.named(name)
+        except InputError as error:
+            notes.append(f"{name} was left out: {error}")
+    return methods, notes
+
+
+def run_crosscheck(
+    problem: Problem, methods: dict[str, Method], control: Control, given: Answer | None
+) -> Crosscheck:
+    """Each method starts from nothing. `control.seconds` is for all of them together."""
+    from greenroute.heuristic.search import default_seconds
+
+    results: list[tuple[str, Answer, float | None]] = []
+
+    def run(name: str, method: Callable[[Problem, Control], Answer], seconds: float | None) -> None:
+        if not control.interrupt.is_set():
+            part = control.part(None if seconds is None else max(seconds, 0.01))
+            part = replace(part, report=lambda progress: control.report(replace(progress, stage=name)))
+            results.append((name, method(problem, part), part.elapsed()))
+
+    budget = control.seconds
+    run("haga-els", methods["haga-els"].run, budget and budget / 10)
+    if "milp" in methods:
+        run("hybrid", methods["hybrid"].run, budget and min(default_seconds(problem), budget / 4))
+        if is_tiny(problem):
+            run("brute force", brute_force, budget and control.remaining() / 2)
+        run("milp", methods["milp"].run, control.remaining() if budget else _DEFAULT_PROOF_SECONDS)
+    else:
+        run("hybrid", methods["hybrid"].run, budget and control.remaining())
+    return compare(problem, results if given is None else [*results, (GIVEN, given, None)])
+
+
+def compare(problem: Problem, results: Sequence[tuple[str, Answer, float | None]]) -> Crosscheck:
+    """Judge named answers, each with the seconds that it took. A given plan's bound is tested, never used."""
+    bounds = [answer.bound for name, answer, _ in results if answer.bound is not None and name != GIVEN]
+    bound = max(bounds, default=None)
+    entries = [_entry(problem, name, answer, seconds, bound) for name, answer, seconds in results]
+    contradictions = [
+        contradiction
+        for entry, (_, answer, _) in zip(entries, results, strict=True)
+        for contradiction in _contradictions(entry, answer, entries)
+    ]
+    return Crosscheck(tuple(entries), bound, tuple(contradictions))
+
+
+def prices_differ(answer: Answer, plan: Plan) -> bool:
+    """Whether the cost that an answer claims is not the price of its plan."""
+    if answer.cost is None:
+        return False
+    return exceeds(plan.cost.total - answer.rounding, answer.cost) or exceeds(
+        answer.cost - answer.rounding, plan.cost.total
+    )
+
+
+def _entry(problem: Problem, name: str, answer: Answer, seconds: float | None, bound: float | None) -> Entry:
+    plan = None if answer.routes is None else price_plan(problem, answer.routes, answer.departures)
+    gap = None
+    if plan is None or plan.violations:
+        status = (
+            "infeasible" if name == GIVEN else "none exists" if answer.bound == math.inf else "none found"
+        )
+    else:
+        own_proof = answer.bound is not None and name != GIVEN and not exceeds(plan.cost.total, answer.bound)
+        status = "optimal" if own_proof else "feasible"
+        if bound is not None and not exceeds(plan.cost.total, bound) and not exceeds(bound, plan.cost.total):
+            gap = 0.0
+        elif bound is not None and 0 < bound < math.inf:
+            gap = plan.cost.total / bound - 1
+    return Entry(name, status, plan, answer.cost, answer.bound, gap, seconds)
+
+
+def _contradictions(entry: Entry, answer: Answer, entries: Sequence[Entry]) -> Iterator[str]:
+    if entry.plan is None:
+        return
+    if entry.cost is None:
+        if entry.method == GIVEN:
+            yield from (
+                f"the given plan breaks a rule: {fault}" for fault in first_few(entry.plan.violations)
+            )
+        return
+    if prices_differ(answer, entry.plan):
+        yield f"two prices differ: {entry.method} claims {answer.cost:.6f} for a plan of {entry.cost:.6f}"
+    for other in entries:
+        if other.bound == math.inf:
+            yield f"{entry.method} has a valid plan, and {other.method} proved that none exists"
+        elif other.bound is not None and exceeds(other.bound, entry.cost):
+            yield f"{entry.method} at {entry.cost:.6f} is below the bound {other.bound:.6f} of {other.method}"

@@ -1,0 +1,111 @@
+"""Every method behind one call, and the check that turns its answer into a plan."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from greenroute.heuristic.parameters import Evolution, HagaEls, Hybrid
+from greenroute.problem.answer import Answer, Routes
+from greenroute.problem.checks import PROOF_GAP
+from greenroute.problem.control import Control
+from greenroute.problem.errors import InputError, NoPlanError, first_few, unknown
+from greenroute.problem.plan import Plan
+from greenroute.problem.pricing import price_plan
+from greenroute.problem.problem import Problem
+
+_PARAMETERS: dict[str, Evolution] = {"hybrid": Hybrid(), "haga-els": HagaEls(), "milp": Hybrid()}
+_WARM_START_GENERATIONS = 20
+_WARM_START_SHARE = 0.2  # of the time, at the most
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method with its settings. For `milp`, the parameters are those of its warm start."""
+
+    name: str
+    parameters: Evolution
+    solver: str = "highs"
+
+    @classmethod
+    def named(
+        cls, name: str, parameters: Mapping[str, Any] | None = None, solver: str | None = None
+    ) -> "Method":
+        if name not in _PARAMETERS:
+            raise unknown("method", name, _PARAMETERS)
+        if solver is not None and name != "milp":
+            raise InputError(f"a solver can be picked only for the method milp, not for {name}")
+        return cls(name, _PARAMETERS[name].changed(parameters or {}), solver or "highs")
+
+    def prepare(self, problem: Problem) -> None:
+        """Refuse what cannot work, and compile, before any clock starts."""
+        if self.name == "milp":
+            from greenroute.model.pieces import check_model_size
+
+            check_model_size(problem)
+        if self.solver != "highs":
+            from greenroute.model.solving import check_solver
+
+            check_solver(self.solver)
+        if len(problem.stops) > 1:
+            from greenroute.heuristic.search import compile_kernels
+
+            compile_kernels(isinstance(self.parameters, Hybrid))
+
+    def run(self, problem: Problem, control: Control, start: Routes | None = None) -> Answer:
+        if len(problem.stops) == 1:
+            return Answer([], [], cost=0.0, bound=0.0)
+        from greenroute.heuristic.search import search
+
+        start = None if start is None else _serving_each_once(problem, start)
+        if self.name != "milp":
+            return search(problem, self.parameters, control, start)
+
+        from greenroute.model.supervisor import run_milp
+
+        seconds = control.seconds and control.seconds * _WARM_START_SHARE
+        warm = search(
+            problem,
+            self.parameters,
+            control.part(seconds, control.iterations or _WARM_START_GENERATIONS),
+            start,
+        )
+        valid = not price_plan(problem, warm.routes or [], warm.departures).violations
+        proof = run_milp(problem, replace(control, iterations=None), warm if valid else None, self.solver)
+        if proof.cost is None or (valid and warm.cost is not None and exceeds(proof.cost, warm.cost)):
+            return replace(warm, bound=proof.bound, generations=None)
+        return proof
+
+
+def exceeds(one: float, other: float) -> bool:
+    """Whether a cost is above another by more than a proof's tolerance."""
+    return one > other + PROOF_GAP * abs(other) + 1e-12
+
+
+def certify(problem: Problem, answer: Answer) -> Plan:
+    """Price an answer again, by the rules' own departures. Raise NoPlanError unless it is valid."""
+    plan = price_plan(problem, answer.routes or [])
+    if plan.violations:
+        proven = answer.bound == math.inf
+        verdict = (
+            "no plan exists"
+            if proven
+            else "no plan was found, though one may exist and more time may find it"
+        )
+        faults = first_few(plan.violations) if answer.routes else []
+        lines = [verdict + (". The closest one breaks these rules:" if faults else ""), *faults]
+        raise NoPlanError("\n  ".join(lines), proven)
+    total = plan.cost.total
+    plan = replace(plan, generations=answer.generations)
+    if answer.bound is None or exceeds(answer.bound, total):  # the plan itself refutes such a bound
+        return plan
+    return replace(
+        plan, bound=min(answer.bound, total), status="feasible" if exceeds(total, answer.bound) else "optimal"
+    )
+
+
+def _serving_each_once(problem: Problem, routes: Routes) -> Routes:
+    """A starting plan with repeats dropped, and a route of their own for customers that it misses."""
+    unserved = dict.fromkeys(range(1, len(problem.stops)), True)
+    kept = [[visit for visit in route if unserved.pop(visit, False)] for route in routes]
+    return [*filter(None, kept), *([visit] for visit in unserved)]

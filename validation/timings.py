@@ -1,0 +1,104 @@
+"""Start-up and proof times, each beside a peer from the same run.
+
+python -m greenroute.validation.timings [--data FOLDER]
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from greenroute.formats.files import write_atomically
+from greenroute.formats.problem_json import problem_chunks
+from greenroute.formats.reading import read_problem
+from greenroute.model.supervisor import run_milp
+from greenroute.problem.control import Control
+from greenroute.problem.family import generate
+from greenroute.problem.problem import Problem
+from greenroute.validation.methods import Method, certify
+
+_REPEATS = 5
+_PROOF_SECONDS = 120
+_PROOFS = ((6, "wide"), (6, "tight"), (8, "wide"), (10, "wide"))
+_EMPTY_COMMAND = "import typer\ndef main(): ...\ntyper.run(main)"
+_ONE_KERNEL = """import numba, numpy
+@numba.njit(cache=True)
+def total(values):
+    return numpy.sort(values).sum()
+total(numpy.ones(3))
+"""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, help="a folder with n6-wide.json and the like; else generated")
+    data = parser.parse_args().data
+    print("| what | seconds | peer | peer's seconds | ratio |\n|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        _time_start_up(Path(folder))
+    for customers, windows in _PROOFS:
+        name = f"n{customers}-{windows}"
+        _time_proof(
+            name, read_problem(data / f"{name}.json") if data else generate(customers, windows=windows)
+        )
+
+
+def _time_start_up(folder: Path) -> None:
+    write_atomically(folder / "tiny.json", problem_chunks(generate(6)))
+    (folder / "kernel.py").write_text(_ONE_KERNEL)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
+
+    def seconds(*arguments: str, repeats: int = _REPEATS) -> float:
+        times = []
+        for _ in range(repeats):
+            began = time.perf_counter()
+            subprocess.run(
+                [sys.executable, *arguments], cwd=folder, env=environment, check=True, capture_output=True
+            )
+            times.append(time.perf_counter() - began)
+        return statistics.median(times)
+
+    solve = "-m", "greenroute", "solve", "tiny.json", "--iterations", "1"
+    _row(
+        "first solve, compiling",
+        seconds(*solve, repeats=1),
+        "compiling one small kernel",
+        seconds("kernel.py", repeats=1),
+    )
+    _row("six customers, one generation", seconds(*solve), "loading that kernel", seconds("kernel.py"))
+    _row(
+        "`--help`",
+        seconds("-m", "greenroute", "--help"),
+        "an empty typer command",
+        seconds("-c", _EMPTY_COMMAND, "--help"),
+    )
+
+
+def _time_proof(name: str, problem: Problem) -> None:
+    method = Method.named("milp")
+    method.prepare(problem)
+    full = Control(_PROOF_SECONDS)
+    plan = certify(problem, method.run(problem, full))
+    seconds, bare = full.elapsed(), Control(_PROOF_SECONDS)
+    run_milp(problem, bare, cuts=False)
+    _row(
+        f"`milp` on {name}: {plan.status} at {plan.cost.total:.6f}",
+        seconds,
+        "no cuts, no warm start",
+        bare.elapsed(),
+    )
+
+
+def _row(what: str, seconds: float, peer: str, peer_seconds: float) -> None:
+    print(
+        f"| {what} | {seconds:.2f} | {peer} | {peer_seconds:.2f} | {seconds / peer_seconds:.2f} |", flush=True
+    )
+
+
+if __name__ == "__main__":
+    main()
