@@ -27,6 +27,8 @@ def parse_problem(document: Document) -> Problem:
     document.allow_only(("format", "name", "stops", "distances", "traffic", "fleet", "costs", "rules"))
     raw_stops = document.need("stops", list[Raw])
     size = len(raw_stops)
+    if size == 0:
+        raise InputError("stops is empty; the first stop must be the depot")
     check_size(customers=size - 1)
     stops = [convert(decode(raw, Any, f"stops[{i}]"), Stop, f"stops[{i}]") for i, raw in enumerate(raw_stops)]
     fleet = document.get("fleet", list[Any], [{}])

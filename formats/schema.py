@@ -55,12 +55,15 @@ class Document:
         except RecursionError:
             raise InputError("the JSON is nested too deeply") from None
         except msgspec.DecodeError as error:
-            if found := re.fullmatch(r"JSON is malformed: (.*) \(byte (\d+)\)", str(error)):
-                raise InputError(
-                    f"{_line_and_column(content, int(found[2]))}: not valid JSON: {found[1]}"
-                ) from None
-            place = _line_and_column(content, len(content))
-            raise InputError(f"{place}: the JSON ends too soon; the file is truncated") from None
+            found = re.fullmatch(r"JSON is malformed: (.*) \(byte (\d+)\)", str(error))
+            if found and content[int(found[2]) :].strip(b".-+eE \r\n"):  # more than the stump of a number
+                place, cause = _line_and_column(content, int(found[2])), f"not valid JSON: {found[1]}"
+            else:
+                place, cause = (
+                    _line_and_column(content, len(content)),
+                    "the JSON ends too soon; it is truncated",
+                )
+            raise InputError(f"{place}: {cause}") from None
 
     def __contains__(self, key: str) -> bool:
         return key in self.members and self.members[key] != Raw(b"null")

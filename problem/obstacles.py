@@ -56,7 +56,7 @@ def _road_obstacles(problem: Problem) -> Iterator[str]:
         elif leave_by[position] == -math.inf:
             yield f"no road leads from stop {stop.id!r} back to the depot"
         elif done > leave_by[position] + SLACK:
-            yield f"no vehicle can serve stop {stop.id!r} and be back when the depot closes at {depot.closes:.10g}"
+            yield f"no vehicle can serve stop {stop.id!r} and be back by minute {depot.closes:.10g}"
 
 
 def _earliest_arrivals(problem: Problem, km: Floats) -> Floats:

@@ -30,8 +30,7 @@ def price_plan(problem: Problem, routes: Routes, departures: Sequence[float | No
 
 def price_route(problem: Problem, visits: Sequence[int], departure: float | None = None) -> Route:
     """Drive one route. A leg with no road takes no time and costs nothing; it is a violation instead."""
-    if departure is None:
-        departure = best_departure(problem, visits)
+    departure = float(best_departure(problem, visits) if departure is None else departure)
     vehicle, costs = problem.vehicle, problem.costs
     load = aboard = math.fsum(problem.stops[visit].demand for visit in visits)
     clock, km, litres = departure, 0.0, 0.0
@@ -64,7 +63,7 @@ def price_route(problem: Problem, visits: Sequence[int], departure: float | None
 def route_violations(problem: Problem, visits: Sequence[int], route: Route) -> Iterator[str]:
     stops, depot = problem.stops, problem.stops[0]
     if route.departure < depot.opens - SLACK:
-        yield f"its departure at minute {route.departure:.10g} is before the depot opens at {depot.opens:.10g}"
+        yield f"its departure, at {route.departure:.10g}, is before the depot opens at {depot.opens:.10g}"
     elif problem.rules.departure == "fixed" and route.departure > depot.opens + SLACK:
         yield f"its departure is at minute {route.departure:.10g}, and the rules fix it at {depot.opens:.10g}"
     if route.load > load_limit(problem):
@@ -76,7 +75,7 @@ def route_violations(problem: Problem, visits: Sequence[int], route: Route) -> I
         for position, visit in zip(visits, route.schedule, strict=True):
             if visit.late > SLACK:
                 closes = stops[position].closes
-                yield f"stop {visit.id!r} is {visit.late:.6g} min late for its window, which closes at {closes:.10g}"
+                yield f"stop {visit.id!r} is {visit.late:.6g} min late; its window ends at {closes:.10g}"
     if route.end > depot.closes + SLACK:
         yield f"it is back {route.end - depot.closes:.6g} min after the depot closes at {depot.closes:.10g}"
 

@@ -1,0 +1,113 @@
+"""The paper's operators. A `helper` runs as plain Python when a test calls it."""
+
+import numpy as np
+import pytest
+
+from cases import DISTANCE_ONLY, every_rule, random_problem
+from greenroute import Problem, Vehicle
+from greenroute.heuristic import breeding, elite_moves
+from greenroute.heuristic.chance import new_chance
+from greenroute.heuristic.instance import build_instance
+from greenroute.heuristic.population import SCORE, new_bench, routes_of
+from greenroute.heuristic.selection import Cloud, fitness_of, roulette
+from greenroute.heuristic.starts import cut_into_routes, random_starts, savings_starts
+from greenroute.problem.pricing import price_plan
+
+
+def genes(text):
+    return np.array([int(gene) for gene in text])
+
+
+def set_up(problem, seed=0):
+    instance, random = build_instance(problem), np.random.default_rng(seed)
+    return instance, random, new_bench(instance, new_chance(random), np.zeros(64, np.uint8))
+
+
+def test_partially_mapped_crossover():
+    child = genes("0" * 9)
+    breeding.partially_mapped(genes("123456789"), genes("452187693"), 3, 6, child, genes("0" * 10))
+    assert child.tolist() == genes("423187659").tolist()
+
+
+@pytest.mark.parametrize(("in_front", "expected"), [(True, "341256"), (False, "125634")])
+def test_improved_order_crossover(in_front, expected):
+    child = genes("0" * 6)
+    breeding.order_crossover(genes("123456"), genes("653421"), 2, 3, in_front, child, genes("0" * 7))
+    assert child.tolist() == genes(expected).tolist()
+
+
+@pytest.mark.parametrize(
+    ("operator", "places", "expected"),
+    [
+        (breeding.reverse, (1, 3), "1432506780"),
+        (elite_moves.move_gene, (1, 3), "1342506780"),
+        (elite_moves.move_gene, (7, 1), "1723450680"),
+        (elite_moves.exchange_tails, (2, 7), "1278063450"),
+        (elite_moves.swap_pairs, (0, 3), "2135406780"),
+    ],
+)
+def test_moves_on_two_routes(operator, places, expected):
+    chromosome = genes("1234506780")
+    operator(chromosome, *places)
+    assert chromosome.tolist() == genes(expected).tolist()
+
+
+def test_a_new_vehicle_is_called_when_the_next_order_does_not_fit():
+    problem = Problem.from_arrays(distances=np.ones((5, 5)), demands=[0, 4, 5, 2, 9], vehicle=Vehicle(10))
+    chromosome = genes("9" * 10)
+    cut_into_routes(build_instance(problem), genes("2134"), chromosome)
+    assert routes_of(chromosome) == [[2, 1], [3], [4]]
+
+
+def test_savings_joins_the_best_pairs_first():
+    points = [[0, 0], [10, 0], [-10, 0], [11, 0], [-11, 0]]
+    problem = Problem.from_arrays(
+        coordinates=points, demands=[0, 1, 1, 1, 1], vehicle=Vehicle(2), costs=DISTANCE_ONLY
+    )
+    instance, random, bench = set_up(problem)
+    assert sorted(map(sorted, savings_starts(instance, 1, random, bench).routes(0))) == [[1, 3], [2, 4]]
+
+
+def test_fitness_is_equation_20_and_ranks_invalid_plans_last():
+    assert fitness_of(np.array([(100, 0), (200, 0)], SCORE), 1.1) == pytest.approx([120, 20])
+    dear, cheap_but_invalid = fitness_of(np.array([(200, 0), (100, 3)], SCORE), 1.1)
+    assert dear > cheap_but_invalid > 0
+
+
+def test_roulette_draws_in_proportion():
+    draws = roulette(np.array([1.0, 3.0, 0.0, 4.0]), 40_000, np.random.default_rng(0))
+    assert np.bincount(draws) / 40_000 == pytest.approx([1 / 8, 3 / 8, 0, 1 / 2], abs=0.01)
+
+
+def test_cloud_rates_spare_the_fit_more_as_generations_pass():
+    fitness, random = np.linspace(0, 10, 100), np.random.default_rng(0)
+    early, late = (Cloud.of(fitness, age, 6, 15).rates(fitness, 0.8, 0.3, random) for age in (5, 599))
+    assert set(early[:50]) == set(late[:50]) == {0.3}
+    assert early[-1] == pytest.approx(0.8, abs=1e-3)
+    assert late[-1] == pytest.approx(0.8 * np.exp(-0.5), abs=1e-3)  # C1 = 1, so En = max − mean
+    assert Cloud.of(np.ones(10), 5, 6, 0).rates(np.ones(3), 0.8, 0.3, random).tolist() == [0.8] * 3
+
+
+@every_rule
+def test_every_operator_serves_each_customer_once_at_the_plain_price(rules):
+    for seed in range(5):
+        problem = random_problem(seed, rules, customers=9)
+        instance, random, bench = set_up(problem, seed)
+        population = random_starts(instance, 10, random, bench)
+        savings = savings_starts(instance, 3, random, bench)
+        for _ in range(10):
+            breeding.cross(instance, population, random.random(5) < 0.5, bench)
+            before = [(breach, cost) for cost, breach in population.scores.tolist()]
+            breeding.mutate(instance, population, np.ones(10, bool), bench)
+            elite_moves.improve_elites(instance, population, 2, bench)
+            assert all(
+                (breach, cost) <= old
+                for (cost, breach), old in zip(population.scores.tolist(), before, strict=True)
+            )
+        for members in (population, savings):
+            for member, (cost, breach) in enumerate(members.scores.tolist()):
+                routes = members.routes(member)
+                plan = price_plan(problem, routes)
+                assert sorted(visit for route in routes for visit in route) == list(range(1, 10))
+                assert bool(breach) == bool(plan.violations)
+                assert breach or cost == pytest.approx(plan.cost.total, rel=1e-9)

@@ -1,0 +1,154 @@
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import greenroute
+from cases import DATA, DISTANCE_ONLY, every_rule, needs_data, random_problem
+from greenroute import InputError, Problem, Vehicle
+from greenroute.heuristic.annealing import Stint, anneal, load_plan, read_plan
+from greenroute.heuristic.chance import new_chance
+from greenroute.heuristic.instance import build_instance
+from greenroute.heuristic.population import chromosome_length, new_bench, routes_of
+from greenroute.heuristic.recombination import exchange_routes, split_into_regions
+from greenroute.heuristic.walker import new_walker
+from greenroute.problem.pricing import price_plan
+
+
+def check_annealing(problem, seed):
+    """Whatever it accepts and undoes, the walker's running costs are the plain prices of its plans."""
+    instance, random = build_instance(problem), np.random.default_rng(seed)
+    walker, bench = new_walker(instance), new_bench(instance, new_chance(random), np.zeros(64, np.uint8))
+    state, everyone = walker.state[0], np.arange(1, len(problem.stops))
+    state.overload_price = state.overdue_price = 50
+    load_plan(instance, walker, np.zeros(2, np.int64), everyone, instance.limits.vehicles, bench)
+    valid = 0
+    for temperature in (100.0, 10.0, 0.1):
+        anneal(instance, walker, Stint(200, temperature, temperature, 4.0, 5.0), bench)
+        for best, cost, breach in (
+            (True, state.best_cost, state.best_breach),
+            (False, state.cost, state.overloaded + state.overdue),
+        ):
+            genes = np.zeros(chromosome_length(instance), np.int64)
+            read_plan(instance, walker, best, genes)
+            plan = price_plan(problem, routes_of(genes))
+            assert sorted(genes[genes > 0]) == everyone.tolist()
+            assert bool(breach) == bool(plan.violations)
+            assert breach or cost == pytest.approx(plan.cost.total, rel=1e-9)
+            valid += not breach
+    return valid
+
+
+@every_rule
+def test_annealing_keeps_true_costs(rules):
+    assert sum(check_annealing(random_problem(seed, rules, customers=14), seed) for seed in range(8))
+
+
+def test_annealing_keeps_true_costs_where_only_distance_counts():
+    random = np.random.default_rng(0)
+    problem = Problem.from_arrays(
+        distances=random.uniform(1, 50, (90, 90)),
+        demands=[0, *random.uniform(0, 5, 89)],
+        vehicle=Vehicle(20),
+        costs=DISTANCE_ONLY,
+    )
+    assert check_annealing(problem, 0)
+
+
+def test_recombination_loses_no_customer():
+    instance, random = build_instance(greenroute.generate(30)), np.random.default_rng(0)
+    for _ in range(50):
+        one, other = (
+            [part.tolist() for part in np.array_split(random.permutation(30) + 1, n)] for n in (4, 7)
+        )
+        routes, loose = exchange_routes(instance, one, other, random)
+        assert sorted([*loose, *np.concatenate(routes)]) == list(range(1, 31))
+        regions = split_into_regions(instance, other, 3, random)
+        assert all(regions)
+        assert sorted(route for region in regions for route in region) == sorted(other)
+
+
+@pytest.mark.parametrize(
+    ("method", "customers", "threads"),
+    [("hybrid", 20, 1), ("hybrid", 20, 2), ("hybrid", 200, 3), ("haga-els", 20, 1)],
+)
+def test_the_same_seed_gives_the_same_plan(method, customers, threads):
+    problem = greenroute.generate(customers, windows="tight")
+    flags = {"iterations": 8, "threads": threads, "parameters": {"savings_starts": 0}}
+    one, again = (greenroute.solve(problem, method, seed=1, **flags) for _ in range(2))
+    assert one == again
+    assert one.generations == 8
+    assert one.routes != greenroute.solve(problem, method, seed=2, **flags | {"iterations": 1}).routes
+
+
+@pytest.mark.parametrize("method", ["hybrid", "haga-els"])
+def test_the_result_is_no_worse_than_its_start(method):
+    problem = greenroute.generate(40, windows="tight")
+    good = greenroute.solve(problem, iterations=20)
+    brief = {"iterations": 1, "parameters": {"steps": 1} if method == "hybrid" else {}}
+    assert greenroute.solve(problem, method, **brief).cost.total > good.cost.total
+    assert greenroute.solve(problem, method, start=good, **brief).cost.total <= good.cost.total
+
+
+def test_a_broken_start_is_mended():
+    problem = greenroute.generate(12)
+    assert not greenroute.solve(problem, iterations=2, start=[["1", "2", "1", *"3456789"]]).violations
+
+
+def test_haga_els_stops_after_its_idle_generations():
+    problem = greenroute.generate(1)
+    assert greenroute.solve(problem, "haga-els").generations == 50
+    assert greenroute.solve(problem, "haga-els", parameters={"idle_generations": 7}).generations == 7
+
+
+def test_evolution_improves_random_starts():
+    problem, parameters = greenroute.generate(20), {"savings_starts": 0}
+    first = greenroute.solve(problem, "haga-els", iterations=1, parameters=parameters)
+    assert greenroute.solve(problem, "haga-els", parameters=parameters).cost.total < 0.8 * first.cost.total
+
+
+@pytest.mark.parametrize("method", ["hybrid", "haga-els"])
+@pytest.mark.parametrize(
+    "parameters", [{"population": 2}, {"generation_gap": 0}, {"generation_gap": 1, "pressure": 1}]
+)
+def test_extreme_parameters_still_solve(method, parameters):
+    assert not greenroute.solve(
+        greenroute.generate(6), method, iterations=20, parameters=parameters
+    ).violations
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"), [({"populaton": 5}, "did you mean 'population'"), ({"k1": 2}, "at most 1")]
+)
+def test_bad_parameters_are_named(parameters, message):
+    with pytest.raises(InputError, match=message):
+        greenroute.solve(greenroute.generate(2), "haga-els", parameters=parameters)
+
+
+def test_a_fleet_with_no_spare_room_is_packed():
+    random = np.random.default_rng(3)
+    demands = np.diff(np.sort(random.uniform(0, 100, (8, 4))), prepend=0, append=100).ravel()
+    problem = Problem.from_arrays(coordinates=random.uniform(-50, 50, (41, 2)), demands=[0, *demands])
+    assert len(greenroute.solve(replace(problem, fleet=[Vehicle(101, count=8)]), iterations=30).routes) == 8
+
+
+@needs_data
+def test_a_benchmark_optimum_is_within_one_percent():
+    plan = greenroute.solve(greenroute.read(DATA / "cvrp" / "A-n65-k9.vrp"), iterations=50, threads=2)
+    assert 1174 <= plan.cost.total <= 1174 * 1.01
+
+
+def test_kernels_run_where_no_cache_can_be_written():
+    script = """
+import pathlib
+def refuse(*args, **kwargs): raise PermissionError
+pathlib.Path.mkdir = refuse
+from greenroute.heuristic.compiling import announcing_compilation, kernel
+import logging; logging.basicConfig(level="INFO")
+with announcing_compilation(): print(kernel(lambda x: x + 1)(1))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "2\n"
+    assert "Compiling the search. Set NUMBA_CACHE_DIR" in done.stderr
