@@ -111,11 +111,11 @@ def _deliver(result: Plan | Problem | Crosscheck, outputs: Sequence[str], quiet:
         except InputError as error:
             failures.append(str(error))
     if not isinstance(result, Problem):
-        table = plan_tables(result) if isinstance(result, Plan) else crosscheck_table(result)
+        parts = plan_tables(result) if isinstance(result, Plan) else crosscheck_table(result)
         if STANDARD_OUTPUT not in outputs:
-            Console(highlight=False).print(table)
+            terminal.show(parts, Console(highlight=False))
         elif not quiet:
-            terminal.errors.print(table)
+            terminal.show(parts, terminal.errors)
     if written and not quiet:
         terminal.note(f"Wrote {', '.join(written)}")
     if failures:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 
 from rich import box
-from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -16,15 +15,15 @@ from greenroute.validation.methods import exceeds
 _LIST_ALL_UP_TO = 120  # customers; beyond, a route shows its two ends
 
 
-def plan_tables(plan: Plan) -> Group:
+def plan_tables(plan: Plan) -> list[Table | Text]:
     customers = sum(len(route.stops) for route in plan.routes)
-    parts: list[RenderableType] = [plain(_headline(plan, customers), "bold")]
+    parts: list[Table | Text] = [plain(_headline(plan, customers), "bold")]
     if plan.routes:
         parts += [_route_table(plan, abridge=customers > _LIST_ALL_UP_TO), _cost_table(plan)]
     if plan.violations:
         parts.append(Text(f"The plan breaks {_count(len(plan.violations), 'rule')}:", "bold red"))
         parts += [plain(f"  {violation}") for violation in plan.violations]
-    return Group(*parts, plain(_verdict(plan), "bold"))
+    return [*parts, plain(_verdict(plan), "bold")]
 
 
 def _headline(plan: Plan, customers: int) -> str:
@@ -86,7 +85,7 @@ def _count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def crosscheck_table(result: Crosscheck) -> Group:
+def crosscheck_table(result: Crosscheck) -> list[Table | Text]:
     def figure(value: float | None, pattern: str) -> str:
         return "-" if value is None or value == math.inf else pattern.format(value)
 
@@ -100,7 +99,7 @@ def crosscheck_table(result: Crosscheck) -> Group:
         )
     findings = [plain(line) for line in (*result.notes, *_findings(result))]
     faults = [plain(f"Contradiction: {line}", "bold red") for line in result.contradictions]
-    return Group(table, *findings, *(faults or [Text("No contradiction.", "bold green")]))
+    return [table, *findings, *(faults or [Text("No contradiction.", "bold green")])]
 
 
 def _findings(result: Crosscheck) -> Iterator[str]:

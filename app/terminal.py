@@ -5,11 +5,11 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import typer
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bar
 from rich.text import Text
@@ -31,7 +31,13 @@ def plain(text: str, style: str = "") -> Text:
 
 
 def note(text: str, style: str = "") -> None:
-    errors.print(plain(text, style), soft_wrap=True)
+    show([plain(text, style)], errors)
+
+
+def show(parts: Iterable[RenderableType], console: Console) -> None:
+    """A sentence stays on one line, so that it can be searched for."""
+    for part in parts:
+        console.print(part, soft_wrap=isinstance(part, Text))
 
 
 class _Notes(logging.Handler):
@@ -84,7 +90,7 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
         )
         bar = Bar(*columns, console=errors, transient=True, redirect_stdout=False, refresh_per_second=5)
 
-        def show(state: Progress) -> None:
+        def update(state: Progress) -> None:
             if not bar.tasks:  # not before now, so that the clock leaves compiling out
                 bar.add_task("", total=None, best="")
                 bar.start()
@@ -94,7 +100,7 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
             )
 
         try:
-            yield show
+            yield update
         finally:
             bar.stop()
 
@@ -102,13 +108,13 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
 def _progress_lines() -> Callable[[Progress], None]:
     due, stage = 0.0, ""
 
-    def show(state: Progress) -> None:
+    def update(state: Progress) -> None:
         nonlocal due, stage
         if time.monotonic() >= due or state.stage != stage:
             due, stage = time.monotonic() + _LOG_SECONDS, state.stage
             note(f"{state.stage}: {_figures(state)}")
 
-    return show
+    return update
 
 
 def _figures(state: Progress) -> str:

@@ -108,19 +108,17 @@ def decode(raw: Raw, kind: Any, place: str) -> Any:
     except RecursionError:
         raise InputError(f"{place}: the JSON is nested too deeply") from None
     except msgspec.DecodeError as error:
-        if kind in (list[float], list[float | None], list[int]):
-            return _numbers(raw, kind, place)
-        raise _explain(error, place) from None
+        if kind not in (int, float, list[int], list[float], list[float | None]):
+            raise _explain(error, place) from None
+    # The slow way through numbers takes 2.0 for 2, and shows the value at fault.
+    value = decode(raw, Any, place)
+    if kind in (int, list[int]):
+        value = [whole_if_exact(item) for item in value] if isinstance(value, list) else whole_if_exact(value)
+    return convert(value, kind, place)
 
 
-def _numbers(raw: Raw, kind: Any, place: str) -> list[Any]:
-    """The slow way through a row of numbers: it takes 2.0 for 2, and shows the value at fault."""
-    values = decode(raw, list[Any], place)
-    if kind == list[int]:
-        values = [
-            int(value) if isinstance(value, float) and value.is_integer() else value for value in values
-        ]
-    return convert(values, kind, place)
+def whole_if_exact(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def convert(value: Any, kind: type[T], place: str) -> T:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from greenroute.formats.files import read_content
-from greenroute.formats.schema import convert
+from greenroute.formats.schema import convert, whole_if_exact
 from greenroute.problem.errors import InputError, located, unknown
 from greenroute.problem.parts import Costs, Rules, Vehicle
 from greenroute.problem.problem import Problem
@@ -17,8 +17,8 @@ _UNLIMITED = ("null", "none", "unlimited")
 
 
 def vehicle_from(members: Any, place: str) -> Vehicle:
-    if isinstance(members, dict) and isinstance(count := members.get("count"), float) and count.is_integer():
-        members = members | {"count": int(count)}
+    if isinstance(members, dict) and "count" in members:
+        members = members | {"count": whole_if_exact(members["count"])}
     return convert(members, Vehicle, place)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greenroute.heuristic.compiling import Ints, Records, record
+from greenroute.heuristic.neighbours import nearest_customers
 from greenroute.problem.checks import Floats, sealed
 from greenroute.problem.problem import (
     Problem,
@@ -18,7 +19,6 @@ from greenroute.problem.problem import (
 )
 
 STOP = record(floats="demand service opens closes")
-NEIGHBOURS = 64
 _BUCKETS = 4096
 
 
@@ -68,7 +68,8 @@ def build_instance(problem: Problem) -> Instance:
     stops = np.array([(stop.demand, stop.service, stop.opens, stop.closes) for stop in problem.stops], STOP)
     roads, prices = _roads(problem), _prices(problem)
     limits = _limits(problem, stops, roads, prices)
-    return Instance(stops, _neighbours(stops, roads, limits), roads, prices, limits)
+    pace = float(roads.speeds.mean() * roads.scale.mean())
+    return Instance(stops, nearest_customers(stops, roads.km, roads.km_inbound, pace), roads, prices, limits)
 
 
 def _roads(problem: Problem) -> Roads:
@@ -126,29 +127,3 @@ def _limits(problem: Problem, stops: Records, roads: Roads, prices: Prices) -> L
             or roads.no_road < math.inf
         ),
     )
-
-
-def _neighbours(stops: Records, roads: Roads, limits: Limits) -> Ints:
-    """For each stop the customers that best come just before or after it, by distance and by window."""
-    size = len(stops)
-    count = min(NEIGHBOURS, size - 2)
-    neighbours = np.zeros((size, count), np.int64)
-    pace = float(roads.speeds.mean() * roads.scale.mean())
-    ready, due = stops["opens"] + stops["service"], stops["closes"] + stops["service"]
-    has_windows = limits.timed and (np.ptp(stops["opens"][1:]) > 0 or (due[1:] != due[1]).any())
-
-    def remoteness(km: Floats, leave_from: Floats, leave_by: Floats, target: Records) -> Floats:
-        idle = np.maximum(pace * (target["opens"] - leave_by) - km, 0)
-        late = np.maximum(km - pace * (target["closes"] - leave_from), 0)
-        return km + 0.2 * idle + late
-
-    for stop in range(1, size if count else 0):
-        outward, inward = roads.km[stop], roads.km_inbound[stop]
-        if has_windows:
-            outward = remoteness(outward, ready[stop], due[stop], stops)
-            inward = remoteness(inward, ready, due, stops[stop])
-        apart = np.minimum(outward, inward)
-        apart[[0, stop]] = np.inf
-        nearest = np.sort(apart.argpartition(count - 1)[:count])
-        neighbours[stop] = nearest[apart[nearest].argsort(kind="stable")]
-    return neighbours

@@ -45,7 +45,7 @@ class Bench(NamedTuple):
 
 
 def new_bench(instance: Instance, chance: Chance, halt: Flag) -> Bench:
-    return Bench(chance, halt, new_corners(instance), np.zeros((5, chromosome_length(instance)), np.int64))
+    return Bench(chance, halt, new_corners(), np.zeros((5, chromosome_length(instance)), np.int64))
 
 
 def chromosome_length(instance: Instance) -> int:

@@ -11,11 +11,15 @@ from greenroute.problem.checks import SLACK
 # Between two neighbouring corners all three are linear in one another.
 CORNER = record(floats="departure clock cost")
 
+# The corners grow with stops × periods, and their work with that times the stops again.
+_EXACT_UP_TO = 600  # stops × periods
+_SAMPLES = 12
+_HALVINGS = 8
 
-def new_corners(instance: Instance) -> Records:
+
+def new_corners() -> Records:
     """Room for two lists of corners. Each arc can add two for each period, and each stop two."""
-    most = 2 * len(instance.stops) * (len(instance.roads.period_ends) + 1) + 2
-    return np.empty((2, most if instance.limits.chooses else 2), CORNER)
+    return np.empty((2, 4 * _EXACT_UP_TO + 8), CORNER)
 
 
 @helper
@@ -23,8 +27,26 @@ def price_route(instance: Instance, visits: Ints, count: int, corners: Records) 
     """Price the first `count` of `visits`, leaving as the rules say."""
     departure = instance.stops[0].opens
     if instance.limits.chooses and count > 0:
+        if count * len(instance.roads.period_ends) > _EXACT_UP_TO:
+            return _sampled_price(instance, visits, count)
         departure = _cheapest_departure(instance, visits, count, corners)
     return price_from(instance, visits, count, departure)
+
+
+@inlined
+def _sampled_price(instance: Instance, visits: Ints, count: int) -> RoutePrice:
+    """The true price at a good departure: the best of an even spread, then ever smaller steps around it."""
+    first, last = instance.stops[0].opens, instance.limits.last_departure
+    best, step = RoutePrice(np.inf, 0.0, np.inf, first), (last - first) / (_SAMPLES - 1)
+    for sample in range(_SAMPLES + 2 * _HALVINGS):
+        departure = first + sample * step
+        if sample >= _SAMPLES:
+            step = -step if sample % 2 else abs(step) / 2
+            departure = best.departure + step
+        price = price_from(instance, visits, count, min(max(departure, first), last))
+        if price.overdue < best.overdue or (price.overdue == best.overdue and price.cost < best.cost):
+            best = price
+    return best
 
 
 @inlined

@@ -56,7 +56,8 @@ def explicit(layout, numbers, depot=1):
     demands = "\n".join(f"{node} {0 if node == depot else node}" for node in (4, 2, 1, 3))
     return (
         f"EDGE_WEIGHT_SECTION\n{numbers}\nCAPACITY: 9\nDEMAND_SECTION\n{demands}\n"
-        f"EDGE_WEIGHT_TYPE: EXPLICIT\nDEPOT_SECTION\n{depot}\n-1\nEDGE_WEIGHT_FORMAT: {layout}\nDIMENSION: 4\n"
+        f"EDGE_WEIGHT_TYPE: EXPLICIT\nDEPOT_SECTION\n{depot}\n-1\n"
+        f"EDGE_WEIGHT_FORMAT: {layout}\nDIMENSION: 4\n"
     )
 
 

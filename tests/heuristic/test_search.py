@@ -7,13 +7,16 @@ import pytest
 
 import greenroute
 from cases import DATA, DISTANCE_ONLY, every_rule, needs_data, random_problem
-from greenroute import InputError, Problem, Vehicle
+from greenroute import InputError, Problem, Rules, Vehicle
 from greenroute.heuristic.annealing import Stint, anneal, load_plan, read_plan
 from greenroute.heuristic.chance import new_chance
 from greenroute.heuristic.instance import build_instance
+from greenroute.heuristic.parameters import Hybrid
 from greenroute.heuristic.population import chromosome_length, new_bench, routes_of
 from greenroute.heuristic.recombination import exchange_routes, split_into_regions
+from greenroute.heuristic.search import search
 from greenroute.heuristic.walker import new_walker
+from greenroute.problem.control import Control
 from greenroute.problem.pricing import price_plan
 
 
@@ -55,6 +58,24 @@ def test_annealing_keeps_true_costs_where_only_distance_counts():
         costs=DISTANCE_ONLY,
     )
     assert check_annealing(problem, 0)
+
+
+def test_sampled_departures_come_close_to_the_exact_ones():
+    means = 40 + 20 * np.sin(np.arange(300) / 30)
+    problem = greenroute.generate(12, period_means=means, period_minutes=3, capacity=50, service=10)
+    problem = replace(problem, rules=Rules("wait", "forbid", "choose"))
+    answer = search(problem, Hybrid(), Control(iterations=2))
+    plan = price_plan(problem, answer.routes, answer.departures)
+    assert not plan.violations
+    assert answer.cost == pytest.approx(plan.cost.total, rel=1e-9)
+    assert answer.cost == pytest.approx(price_plan(problem, answer.routes).cost.total, rel=0.01)
+
+
+def test_neighbours_are_the_nearest_customers_in_order():
+    points = np.random.default_rng(0).uniform(0, 100, (100, 2))
+    km = np.linalg.norm(points[1:, None] - points[1:], axis=2)
+    neighbours = build_instance(Problem.from_arrays(coordinates=points)).neighbours
+    assert neighbours[1:].tolist() == (km.argsort(axis=1)[:, 1:65] + 1).tolist()
 
 
 def test_recombination_loses_no_customer():
