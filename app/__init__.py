@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from greenroute.api import crosscheck, evaluate, plan_from_model, read, solve
+    from greenroute.api import crosscheck, crosscheck_random, evaluate, plan_from_model, read, solve
     from greenroute.model.formulation import build_model
     from greenroute.outputs import write
     from greenroute.problem.errors import InputError, Interrupted, NoPlanError
@@ -38,6 +38,7 @@ __all__ = [
     "Visit",
     "build_model",
     "crosscheck",
+    "crosscheck_random",
     "evaluate",
     "generate",
     "plan_from_model",
@@ -47,7 +48,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("crosscheck", "evaluate", "plan_from_model", "read", "solve"),
+    "api": ("crosscheck", "crosscheck_random", "evaluate", "plan_from_model", "read", "solve"),
     "model.formulation": ("build_model",),
     "outputs": ("write",),
     "problem.errors": ("InputError", "Interrupted", "NoPlanError"),

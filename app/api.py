@@ -9,6 +9,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from greenroute.formats.files import check_writable
 from greenroute.formats.reading import read_answer, read_problem
 from greenroute.formats.settings import apply_assignments, apply_settings_file, parse_assignments
 from greenroute.interrupts import on_interrupt
@@ -20,6 +21,7 @@ from greenroute.problem.obstacles import require_no_obstacle
 from greenroute.problem.plan import Plan
 from greenroute.problem.pricing import price_plan
 from greenroute.problem.problem import Problem
+from greenroute.validation.campaign import Campaign, prepare_campaign, run_campaign
 from greenroute.validation.crosscheck import Crosscheck, prepare_methods, prices_differ, run_crosscheck
 from greenroute.validation.methods import Method, certify
 
@@ -72,12 +74,12 @@ def solve(
     solver: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
-    """Plan routes with "hybrid", "haga-els" or "milp".
+    """Plan routes with "hybrid", "haga-els", "exact" or "milp".
 
     The search ends after `seconds` of wall time or `iterations` generations, whichever comes first.
     With neither, "hybrid" takes a time that suits the size, "haga-els" runs until it stalls, and
-    "milp" until it has a proof. Without `seconds`, the same `seed`, `iterations` and `threads` give
-    the same plan. `threads` defaults to every core. The result is no worse than a valid `start`.
+    the other two until they have a proof. Without `seconds`, the same `seed`, `iterations` and `threads`
+    give the same plan. `threads` defaults to every core. The result is no worse than a valid `start`.
     `solver` names another Pyomo solver for "milp". `progress` is called, on any thread, with a
     `stage`, the best `cost` and `bound` so far, and the `share` of the budget that is spent.
 
@@ -126,7 +128,7 @@ def crosscheck(
 ) -> Crosscheck:
     """Set the exact and the heuristic methods, and anyone's `plan`, against one another.
 
-    `seconds` is for all methods together; without it the proof gets two minutes. The result has
+    `seconds` is for all methods together; without it the proofs get two minutes. The result has
     `entries`, `bound`, `best` and `contradictions`. On Ctrl-C, Interrupted holds the best plan.
     """
     control = _control(seconds, None, seed, threads, progress)
@@ -139,6 +141,32 @@ def crosscheck(
         )
     if control.interrupt.is_set():
         raise Interrupted(result.best, result)
+    return result
+
+
+def crosscheck_random(
+    count: int,
+    *,
+    seed: int = 0,
+    seconds: float | None = None,
+    folder: PathLike = ".",
+    progress: Callable[[Progress], None] | None = None,
+) -> Campaign:
+    """Set all methods against one another on `count` small random problems, or as many as `seconds` allows.
+
+    Each problem on which they disagree is saved in `folder`. The result has `problems`, `infeasible`,
+    `runs`, `solved` and `disagreements`. On Ctrl-C, Interrupted holds the result so far.
+    """
+    count, control = (
+        whole("the number of random problems", count, 1),
+        _control(seconds, None, seed, 1, progress),
+    )
+    check_writable(Path(folder) / f"random-{seed}-0.json")
+    prepare_campaign()
+    with on_interrupt(control.interrupt.set):
+        result = run_campaign(count, control.part(control.seconds), Path(folder))
+    if control.interrupt.is_set():
+        raise Interrupted(None, result)
     return result
 
 

@@ -51,7 +51,10 @@ def _common(
 def solve(
     input: options.Input,
     method: Annotated[
-        str, Option(metavar="M", help="hybrid, haga-els (as published) or milp (exact).")
+        str,
+        Option(
+            metavar="M", help="hybrid, haga-els (as published), exact (a proof) or milp (the paper's model)."
+        ),
     ] = "hybrid",
     seconds: Annotated[float | None, Option(metavar="S", help="Stop after this much wall time.")] = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Stop after this many generations.")] = None,
@@ -105,11 +108,17 @@ def evaluate(
 
 @app.command()
 def crosscheck(
-    input: options.Input,
+    input: Annotated[Path | None, options.problem_file()] = None,
     plan: Annotated[
         Path | None, Option("--plan", metavar="PLAN", help="Also judge this plan, .json or .sol.")
     ] = None,
     seconds: Annotated[float | None, Option(metavar="S", help="Wall time for all methods together.")] = None,
+    random: Annotated[
+        int | None, Option(metavar="N", help="In place of INPUT, check this many small random problems.")
+    ] = None,
+    folder: Annotated[
+        Path | None, Option(metavar="DIR", help="Where --random saves disagreements.", show_default="here")
+    ] = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
     output: Annotated[list[str] | None, options.outputs("the report as .json")] = None,
@@ -123,8 +132,16 @@ def crosscheck(
     """Set the exact and the heuristic methods against one another."""
     from greenroute import commands
 
-    source = commands.Source(input, round, settings, set, capacity, vehicles)
-    commands.crosscheck(source, output or [], quiet, plan, seconds=seconds, seed=seed, threads=threads)
+    if random is not None:
+        unused = {"INPUT": input, "--plan": plan, "--round": round, "--settings": settings, "--set": set}
+        fleet = {"--capacity": capacity, "--vehicles": vehicles}
+        flags = {"seconds": seconds, "seed": seed, "folder": folder or Path()}
+        commands.crosscheck_random(random, output or [], quiet, unused | fleet, **flags)
+    elif input is None or folder is not None:
+        raise typer.BadParameter("give either INPUT, or --random N and perhaps --folder")
+    else:
+        source = commands.Source(input, round, settings, set, capacity, vehicles)
+        commands.crosscheck(source, output or [], quiet, plan, seconds=seconds, seed=seed, threads=threads)
 
 
 @app.command()

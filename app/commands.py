@@ -16,8 +16,11 @@ from greenroute.problem import family
 from greenroute.problem.errors import InputError, Interrupted, NoPlanError, located
 from greenroute.problem.plan import Plan
 from greenroute.problem.problem import Problem
-from greenroute.tables import crosscheck_table, plan_tables
+from greenroute.tables import campaign_table, crosscheck_table, plan_tables
+from greenroute.validation.campaign import Campaign
 from greenroute.validation.crosscheck import Crosscheck
+
+_TABLES: dict[type, Callable] = {Plan: plan_tables, Crosscheck: crosscheck_table, Campaign: campaign_table}
 
 
 class Source(NamedTuple):
@@ -66,6 +69,18 @@ def crosscheck(source: Source, outputs: Sequence[str], quiet: bool, plan: Path |
             raise NoPlanError("no plan exists" if result.bound == math.inf else "no plan was found")
 
 
+def crosscheck_random(
+    count: int, outputs: Sequence[str], quiet: bool, unused: dict[str, Any], **flags: Any
+) -> None:
+    """`unused` holds the flags that need an input, by name."""
+    with terminal.reporting(quiet, "crosscheck"):
+        if given := [name for name, value in unused.items() if value not in (None, [])]:
+            raise InputError(f"--random makes its own problems, and does not go with {', '.join(given)}")
+        check_outputs(Campaign, outputs)
+        if _search(api.crosscheck_random, count, outputs, quiet, flags).disagreements:
+            raise typer.Exit(terminal.BROKEN)
+
+
 def convert(source: Source, outputs: Sequence[str], quiet: bool) -> None:
     with terminal.reporting(quiet, source.path):
         check_outputs(Problem, outputs, keep=[source.path])
@@ -85,11 +100,11 @@ def generate(outputs: Sequence[str], quiet: bool, period_means: str, **figures: 
 
 
 def _search(
-    call: Callable[..., Any], problem: Problem, outputs: Sequence[str], quiet: bool, flags: dict
+    call: Callable[..., Any], subject: Problem | int, outputs: Sequence[str], quiet: bool, flags: dict
 ) -> Any:
     try:
         with on_interrupt(terminal.quit_at_once), terminal.progress_bar(quiet) as progress:
-            result = call(problem, progress=progress, **flags)
+            result = call(subject, progress=progress, **flags)
     except Interrupted as interrupted:
         if interrupted.result is None:
             terminal.note("No valid plan had been found.")
@@ -101,7 +116,7 @@ def _search(
     return result
 
 
-def _deliver(result: Plan | Problem | Crosscheck, outputs: Sequence[str], quiet: bool) -> None:
+def _deliver(result: Plan | Problem | Crosscheck | Campaign, outputs: Sequence[str], quiet: bool) -> None:
     """Files come first and each is tried, so that neither a closed pipe nor a full disk loses the result."""
     failures, written = [], []
     for output in sorted(outputs, key=lambda output: output == STANDARD_OUTPUT):
@@ -111,7 +126,7 @@ def _deliver(result: Plan | Problem | Crosscheck, outputs: Sequence[str], quiet:
         except InputError as error:
             failures.append(str(error))
     if not isinstance(result, Problem):
-        parts = plan_tables(result) if isinstance(result, Plan) else crosscheck_table(result)
+        parts = _TABLES[type(result)](result)
         if STANDARD_OUTPUT not in outputs:
             terminal.show(parts, Console(highlight=False))
         elif not quiet:

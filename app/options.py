@@ -16,12 +16,12 @@ def outputs(formats: str) -> Any:
     )
 
 
-Input = Annotated[
-    Path,
-    Argument(
-        metavar="INPUT", readable=False, help="A problem: greenroute, Dabia or MAMUT JSON, VRPLIB or Solomon."
-    ),
-]
+def problem_file() -> Any:
+    kinds = "greenroute, Dabia or MAMUT JSON, VRPLIB or Solomon"
+    return Argument(metavar="INPUT", readable=False, help=f"A problem: {kinds}.")
+
+
+Input = Annotated[Path, problem_file()]
 Round = Annotated[
     str | None,
     _input("--round", metavar="HOW", help="Round distances from coordinates: none, nearest or tenth."),

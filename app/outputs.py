@@ -14,6 +14,7 @@ from greenroute.formats.solution import solution_chunks
 from greenroute.problem.errors import InputError
 from greenroute.problem.plan import Plan
 from greenroute.problem.problem import Problem
+from greenroute.validation.campaign import Campaign
 from greenroute.validation.crosscheck import Crosscheck
 
 STANDARD_OUTPUT = "-"
@@ -52,14 +53,20 @@ def _crosscheck_chunks(result: Crosscheck) -> Iterator[bytes]:
     yield json_bytes({"format": "greenroute-crosscheck/1", **summary, "entries": entries})
 
 
+def _campaign_chunks(campaign: Campaign) -> Iterator[bytes]:
+    cases = [{"path": str(case.path), "reasons": case.reasons} for case in campaign.disagreements]
+    yield json_bytes({"format": "greenroute-campaign/1", **vars(campaign), "disagreements": cases})
+
+
 _WRITERS: dict[type, dict[str, Writer]] = {
     Plan: {".json": plan_chunks, ".sol": solution_chunks},
     Problem: {".json": problem_chunks, ".lp": _model_writer(".lp"), ".mps": _model_writer(".mps")},
     Crosscheck: {".json": _crosscheck_chunks},
+    Campaign: {".json": _campaign_chunks},
 }
 
 
-def write(result: Plan | Problem | Crosscheck, path: str | os.PathLike[str]) -> None:
+def write(result: Plan | Problem | Crosscheck | Campaign, path: str | os.PathLike[str]) -> None:
     """Write a file whole or not at all, in the format of its extension. Add .gz to pack it.
 
     A plan takes .json or .sol; a problem .json, or .lp or .mps for its MILP; a cross-check .json.

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from greenroute.problem.plan import COST_ITEMS, Plan, Route
 from greenroute.terminal import plain
+from greenroute.validation.campaign import Campaign
 from greenroute.validation.crosscheck import GIVEN, Crosscheck, Entry
 from greenroute.validation.methods import exceeds
 
@@ -35,9 +36,12 @@ def _headline(plan: Plan, customers: int) -> str:
 def _verdict(plan: Plan) -> str:
     verdict = f"Total cost {plan.cost.total:.2f}, {plan.status}"
     if plan.status == "feasible" and plan.bound:
-        gap = math.ceil(1e4 * (plan.cost.total / plan.bound - 1)) / 100
-        verdict += f", at most {gap:.2f} % above the optimum (bound {plan.bound:.2f})"
+        verdict += f", {_at_most(plan.cost.total / plan.bound - 1)} (bound {plan.bound:.2f})"
     return verdict + (f", by {plan.method}" if plan.method else "")
+
+
+def _at_most(gap: float) -> str:
+    return f"at most {math.ceil(1e4 * gap) / 100:.2f} % above the optimum"
 
 
 def _table(*headers: str, footers: tuple[str, ...] = ()) -> Table:
@@ -111,6 +115,8 @@ def _findings(result: Crosscheck) -> Iterator[str]:
         yield f"The optimum is {best:.6f}."
     elif result.bound is not None and result.bound < best:
         yield f"The optimum lies between {result.bound:.6f} and {best:.6f}."
+        if result.bound > 0:
+            yield f"The best plan is {_at_most(best / result.bound - 1)}."
     yield from (
         _standing(entry, best, proven) for entry in result.entries if entry.method == GIVEN and entry.cost
     )
@@ -125,4 +131,21 @@ def _standing(given: Entry, best: float, proven: bool) -> str:
     behind = f"The given plan is {100 * excess:.2f} % above the best one found"
     if given.gap is None or given.gap < 0:
         return f"{behind}; there is no bound on the optimum."
-    return f"{behind}, and at most {math.ceil(1e4 * given.gap) / 100:.2f} % above the optimum."
+    return f"{behind}, and {_at_most(given.gap)}."
+
+
+def campaign_table(campaign: Campaign) -> list[Table | Text]:
+    table = _table("method", "problems", "solved")
+    table.columns[0].justify = "left"
+    for method, runs in campaign.runs.items():
+        table.add_row(method, f"{runs:,}", f"{campaign.solved[method]:,}")
+    headline = f"{_count(campaign.problems, 'random problem')}, {campaign.infeasible:,} with no plan"
+    faults = [
+        plain(f"{case.path}: {reason}", "red") for case in campaign.disagreements for reason in case.reasons
+    ]
+    verdict = Text("No disagreement.", "bold green")
+    if faults:
+        verdict = Text(
+            f"{_count(len(campaign.disagreements), 'disagreement')}, saved as problem files.", "bold red"
+        )
+    return [Text(headline, "bold"), table, *faults, verdict]

@@ -119,4 +119,7 @@ def _progress_lines() -> Callable[[Progress], None]:
 
 def _figures(state: Progress) -> str:
     best = "no plan yet" if state.cost is None else f"best cost {state.cost:.2f}"
-    return best if state.bound is None else f"{best}, bound {state.bound:.2f}"
+    if state.detail or state.bound is None:
+        return state.detail or best
+    gap = f", gap {max(state.cost / state.bound - 1, 0) * 100:.2f} %" if state.cost and state.bound else ""
+    return f"{best}, bound {state.bound:.2f}{gap}"

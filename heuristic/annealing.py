@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from greenroute.heuristic.chance import below, exponential, uniform
-from greenroute.heuristic.compiling import Ints, Record, Records, helper, inlined, kernel
 from greenroute.heuristic.driving import overload
 from greenroute.heuristic.instance import Instance
 from greenroute.heuristic.population import Bench
@@ -25,6 +24,7 @@ from greenroute.heuristic.walker import (
     touch,
     weigh,
 )
+from greenroute.problem.compiling import Ints, Record, Records, helper, inlined, kernel
 
 _REWIRE_SHARE = 0.2
 _NEW_ROUTE_SHARE = 0.01

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greenroute.heuristic.chance import Chance, below
-from greenroute.heuristic.compiling import Ints, helper, kernel
 from greenroute.heuristic.instance import Instance
 from greenroute.heuristic.population import (
     Bench,
@@ -15,6 +14,7 @@ from greenroute.heuristic.population import (
     used_length,
 )
 from greenroute.heuristic.starts import cut_into_routes
+from greenroute.problem.compiling import Ints, helper, kernel
 
 
 @kernel

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from greenroute.heuristic.compiling import helper
+from greenroute.problem.compiling import helper
 
 Chance = NDArray[np.uint64]
 

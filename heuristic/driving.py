@@ -6,9 +6,9 @@ A vehicle that misses a hard window is put back to the window's close, and the m
 
 from typing import NamedTuple
 
-from greenroute.heuristic.compiling import Ints, helper, inlined
 from greenroute.heuristic.instance import Instance, Prices, Roads
 from greenroute.problem.checks import SLACK
+from greenroute.problem.compiling import Ints, helper, inlined
 
 MISSING_ROAD = 60.0  # the minutes overdue that a missing road counts as
 

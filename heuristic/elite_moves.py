@@ -2,9 +2,9 @@
 
 from greenroute.heuristic.breeding import reverse, two_points
 from greenroute.heuristic.chance import Chance, below
-from greenroute.heuristic.compiling import Ints, helper, kernel
 from greenroute.heuristic.instance import Instance
 from greenroute.heuristic.population import Bench, Population, copy_genes, keep_if_better, used_length
+from greenroute.problem.compiling import Ints, helper, kernel
 
 CYCLE, RELOCATE, EXCHANGE_TAILS, SWAP_PAIRS = range(4)
 

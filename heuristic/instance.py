@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from greenroute.heuristic.compiling import Ints, Records, record
 from greenroute.heuristic.neighbours import nearest_customers
 from greenroute.problem.checks import Floats, sealed
+from greenroute.problem.compiling import Ints, Records, record
 from greenroute.problem.problem import (
     Problem,
     distance_matrix,

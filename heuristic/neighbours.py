@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from greenroute.heuristic.compiling import Ints, Record, Records, inlined, kernel
 from greenroute.problem.checks import Floats
+from greenroute.problem.compiling import Ints, Record, Records, inlined, kernel
 
 _NEIGHBOURS = 64
 _IDLE_WEIGHT = 0.2  # waiting is less of a reason to keep two stops apart than lateness is

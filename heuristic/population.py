@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from greenroute.heuristic.chance import Chance
-from greenroute.heuristic.compiling import Flag, Ints, Records, helper, kernel, record
 from greenroute.heuristic.driving import overload
 from greenroute.heuristic.instance import Instance
 from greenroute.heuristic.timing import new_corners, price_route
 from greenroute.problem.answer import Routes
 from greenroute.problem.checks import Floats
+from greenroute.problem.compiling import Flag, Ints, Records, helper, kernel, record
 
 # `breach` sums all that is over a hard limit; a plan is valid where it is zero.
 SCORE = record(floats="cost breach")

@@ -7,7 +7,6 @@ of the route by the delay. The best few are then priced exactly, so an estimate 
 import numpy as np
 
 from greenroute.heuristic.chance import below, exponential, uniform
-from greenroute.heuristic.compiling import Record, helper, inlined
 from greenroute.heuristic.driving import MISSING_ROAD, RoutePrice, drive, overload, past_limit, serve
 from greenroute.heuristic.instance import Instance
 from greenroute.heuristic.population import Bench
@@ -27,6 +26,7 @@ from greenroute.heuristic.walker import (
     touch,
     weigh,
 )
+from greenroute.problem.compiling import Record, helper, inlined
 
 _NEAREST = 24  # customers on either side of which a place is tried
 _BLINK_GAP = 100.0  # one place in so many is passed over, so that repairs differ

@@ -1,9 +1,9 @@
 """Damage a plan near one customer: string removal (Christiaens and Vanden Berghe, 2020) and rewiring."""
 
 from greenroute.heuristic.chance import Chance, below, uniform
-from greenroute.heuristic.compiling import helper, inlined
 from greenroute.heuristic.instance import Instance
 from greenroute.heuristic.walker import NOWHERE, REMOVED, RUINED, Walker, head, link, touch
+from greenroute.problem.compiling import helper, inlined
 
 _SPLIT_SHARE = 0.5  # of the strings, which spare some customers in their middle
 _SPARE_ONE_MORE = 0.9

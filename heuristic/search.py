@@ -9,7 +9,6 @@ from functools import cache
 import numpy as np
 
 from greenroute.heuristic.chance import new_chance
-from greenroute.heuristic.compiling import announcing_compilation
 from greenroute.heuristic.elite_moves import improve_elites
 from greenroute.heuristic.evolution import EliteSearch, Run, evolve
 from greenroute.heuristic.instance import build_instance
@@ -17,6 +16,7 @@ from greenroute.heuristic.parameters import Evolution, HagaEls, Hybrid
 from greenroute.heuristic.population import Population, departures_of, new_bench, population_of
 from greenroute.heuristic.strong_search import StrongSearch
 from greenroute.problem.answer import Answer, Routes
+from greenroute.problem.compiling import announcing_compilation
 from greenroute.problem.control import Control
 from greenroute.problem.family import generate
 from greenroute.problem.problem import Problem
@@ -27,7 +27,7 @@ _GRACE = 0.3  # seconds past the deadline for a generation to end by itself
 @cache
 def compile_kernels(hybrid: bool) -> None:
     """Compile or load all that a method needs, so that no search pays for it."""
-    with announcing_compilation():
+    with announcing_compilation("the search", __file__):
         search(generate(3), Hybrid() if hybrid else HagaEls(), Control(iterations=1))
 
 

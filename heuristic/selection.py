@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from greenroute.heuristic.compiling import Records
 from greenroute.problem.checks import Floats
+from greenroute.problem.compiling import Records
 
 _TINY = 1e-12
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from greenroute.heuristic.compiling import Ints, helper, inlined, kernel
 from greenroute.heuristic.driving import drive, overload, serve
 from greenroute.heuristic.instance import Instance
 from greenroute.heuristic.population import Bench, Population, price_member, unpriced
 from greenroute.heuristic.timing import price_route
 from greenroute.problem.checks import SLACK, Floats
+from greenroute.problem.compiling import Ints, helper, inlined, kernel
 
 _ALL_PAIRS_UP_TO = 300  # stops; beyond, only neighbours are joined
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from greenroute.heuristic.compiling import Ints, Records, helper, inlined, record
 from greenroute.heuristic.driving import RoutePrice, arc_traffic, drive, period_at, price_from, serve
 from greenroute.heuristic.instance import Instance
 from greenroute.problem.checks import SLACK
+from greenroute.problem.compiling import Ints, Records, helper, inlined, record
 
 # A corner: leave the depot at `departure`, and it is `clock` at this point, with `cost` spent.
 # Between two neighbouring corners all three are linear in one another.

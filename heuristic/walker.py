@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from greenroute.heuristic.compiling import Ints, Record, Records, helper, inlined, record
 from greenroute.heuristic.driving import RoutePrice, drive, overload, serve
 from greenroute.heuristic.instance import Instance
 from greenroute.heuristic.population import Bench, chromosome_length
 from greenroute.heuristic.timing import price_route
 from greenroute.problem.checks import Floats
+from greenroute.problem.compiling import Ints, Record, Records, helper, inlined, record
 
 NOWHERE = -1
 

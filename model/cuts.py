@@ -16,7 +16,7 @@ _UNIT = 10**7  # networkx's flows are reliable only on whole numbers
 
 
 def violated_sets(
-    problem: Problem, driven: Mapping[tuple[int, int], float]
+    problem: Problem, driven: Mapping[tuple[int, int], float], subtours: bool = True
 ) -> list[tuple[frozenset[int], int]]:
     """Sets that a fractional solution enters too seldom, worst first, each with the entries that it needs."""
     used = {arc: x for arc, x in driven.items() if x > 1e-6}
@@ -26,7 +26,7 @@ def violated_sets(
     found = []
     for members in {
         *_components(graph),
-        *_cut_off(graph),
+        *(_cut_off(graph) if subtours else ()),
         *_overloaded(problem, graph),
         *_grown(problem, graph),
     }:

@@ -5,6 +5,7 @@ end of the window. A piece may span any number of periods on the road.
 """
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -49,9 +50,12 @@ def clock_matters(problem: Problem) -> bool:
     )
 
 
+def most_pieces(problem: Problem) -> int:
+    return len(problem.stops) * (len(problem.stops) - 1) * (2 * len(problem.traffic.period_starts) + 1)
+
+
 def check_model_size(problem: Problem) -> None:
-    size, periods = len(problem.stops), len(problem.traffic.period_starts)
-    pieces = size * (size - 1) * (2 * periods + 1)
+    size, periods, pieces = len(problem.stops), len(problem.traffic.period_starts), most_pieces(problem)
     if pieces > MOST_PIECES:
         raise InputError(
             f"too large for milp: {size - 1:,} customers and {periods:,} periods make up to {pieces:,} "
@@ -60,7 +64,11 @@ def check_model_size(problem: Problem) -> None:
 
 
 def arc_pieces(problem: Problem) -> Pieces:
-    """The pieces of every arc that some valid route could use."""
+    return dict(cut_arcs(problem))
+
+
+def cut_arcs(problem: Problem) -> Iterator[tuple[tuple[int, int], list[Piece]]]:
+    """The pieces of every arc that some valid route could use, by origin and then by target."""
     stops = problem.stops
     arcs = {
         (origin, target): Arc(problem, origin, target)
@@ -74,8 +82,17 @@ def arc_pieces(problem: Problem) -> Pieces:
         intervals = departure_intervals(problem, arcs)
     else:
         intervals = [(stops[0].opens, stops[0].opens)] * len(stops)
-    pieces = {key: _cut(problem, key[1], arc, *intervals[key[0]]) for key, arc in arcs.items()}
-    return {key: cut for key, cut in pieces.items() if cut}
+    for (origin, target), arc in arcs.items():
+        if cut := _cut(problem, target, arc, *intervals[origin]):
+            yield (origin, target), cut
+
+
+def first_arc_cost(problem: Problem, target: int) -> float:
+    """Of driving to a customer as the depot opens, infinite if that cannot be done."""
+    opens = problem.stops[0].opens
+    road = problem.distance(0, target) < math.inf
+    cut = _cut(problem, target, Arc(problem, 0, target), opens, opens) if road else []
+    return cut[0].first.cost if cut else math.inf
 
 
 def _cut(problem: Problem, target: int, arc: Arc, first: float, last: float) -> list[Piece]:

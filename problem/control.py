@@ -9,12 +9,16 @@ from dataclasses import dataclass, field, replace
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a running method. `share` is the part of its budget that is spent, if it has one."""
+    """The state of a running method. `share` is the part of its budget that is spent, if it has one.
+
+    `detail` takes the place of the cost where there is no one plan.
+    """
 
     stage: str
     cost: float | None = None
     bound: float | None = None
     share: float | None = None
+    detail: str | None = None
 
 
 @dataclass(frozen=True)

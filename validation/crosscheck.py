@@ -15,6 +15,7 @@ from greenroute.validation.methods import Method, exceeds
 
 GIVEN = "given plan"
 _DEFAULT_PROOF_SECONDS = 120.0
+_MOST_FOR_MILP = 10
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,10 @@ class Crosscheck:
 def prepare_methods(problem: Problem) -> tuple[dict[str, Method], list[str]]:
     """The methods that suit a problem, compiled, and why any other is left out."""
     methods, notes = {}, []
-    for name in ("haga-els", "hybrid", "milp"):
+    for name in ("haga-els", "hybrid", "exact", "milp"):
         try:
+            if name == "milp" and len(problem.stops) - 1 > _MOST_FOR_MILP:
+                raise InputError(f"it seldom ends with over {_MOST_FOR_MILP} customers")
             Method.named(name).prepare(problem)
             methods[name] = Method.named(name)
         except InputError as error:
@@ -83,13 +86,12 @@ def run_crosscheck(
 
     budget = control.seconds
     run("haga-els", methods["haga-els"].run, budget and budget / 10)
-    if "milp" in methods:
-        run("hybrid", methods["hybrid"].run, budget and min(default_seconds(problem), budget / 4))
-        if is_tiny(problem):
-            run("brute force", brute_force, budget and control.remaining() / 2)
-        run("milp", methods["milp"].run, control.remaining() if budget else _DEFAULT_PROOF_SECONDS)
-    else:
-        run("hybrid", methods["hybrid"].run, budget and control.remaining())
+    run("hybrid", methods["hybrid"].run, budget and min(default_seconds(problem), budget / 4))
+    proofs = {"exact": methods["exact"].run} | ({"brute force": brute_force} if is_tiny(problem) else {})
+    proofs |= {"milp": methods["milp"].run} if "milp" in methods else {}
+    deadline = control if budget else control.part(_DEFAULT_PROOF_SECONDS)
+    for done, (name, method) in enumerate(proofs.items(), 1):
+        run(name, method, deadline.remaining() * (1 if done == len(proofs) else 2 / 3))
     return compare(problem, results if given is None else [*results, (GIVEN, given, None)])
 
 

@@ -14,14 +14,19 @@ from greenroute.problem.plan import Plan
 from greenroute.problem.pricing import price_plan
 from greenroute.problem.problem import Problem
 
-_PARAMETERS: dict[str, Evolution] = {"hybrid": Hybrid(), "haga-els": HagaEls(), "milp": Hybrid()}
-_WARM_START_GENERATIONS = 20
+_PARAMETERS: dict[str, Evolution] = {
+    "hybrid": Hybrid(),
+    "haga-els": HagaEls(),
+    "milp": Hybrid(),
+    "exact": Hybrid(),
+}
+_WARM_START_GENERATIONS = {"milp": 20, "exact": 10}
 _WARM_START_SHARE = 0.2  # of the time, at the most
 
 
 @dataclass(frozen=True)
 class Method:
-    """A method with its settings. For `milp`, the parameters are those of its warm start."""
+    """A method with its settings. For `milp` and `exact`, the parameters are those of their search."""
 
     name: str
     parameters: Evolution
@@ -51,6 +56,10 @@ class Method:
             from greenroute.heuristic.search import compile_kernels
 
             compile_kernels(isinstance(self.parameters, Hybrid))
+            if self.name == "exact":
+                from greenroute.model.routes.proving import compile_labels
+
+                compile_labels()
 
     def run(self, problem: Problem, control: Control, start: Routes | None = None) -> Answer:
         if len(problem.stops) == 1:
@@ -58,23 +67,29 @@ class Method:
         from greenroute.heuristic.search import search
 
         start = None if start is None else _serving_each_once(problem, start)
-        if self.name != "milp":
+        if self.name not in _WARM_START_GENERATIONS:
             return search(problem, self.parameters, control, start)
 
-        from greenroute.model.supervisor import run_milp
+        from greenroute.model.supervisor import run_exact, run_milp
+
+        def improve(part: Control, known: Answer) -> Answer:
+            return _if_valid(problem, search(problem, self.parameters, part, known.routes))
 
         seconds = control.seconds and control.seconds * _WARM_START_SHARE
-        warm = search(
-            problem,
-            self.parameters,
-            control.part(seconds, control.iterations or _WARM_START_GENERATIONS),
-            start,
-        )
-        valid = not price_plan(problem, warm.routes or [], warm.departures).violations
-        proof = run_milp(problem, replace(control, iterations=None), warm if valid else None, self.solver)
-        if proof.cost is None or (valid and warm.cost is not None and exceeds(proof.cost, warm.cost)):
-            return replace(warm, bound=proof.bound, generations=None)
+        generations = control.iterations or _WARM_START_GENERATIONS[self.name]
+        found = search(problem, self.parameters, control.part(seconds, generations), start)
+        warm, control = _if_valid(problem, found), replace(control, iterations=None)
+        if self.name == "exact":
+            proof = run_exact(problem, control, warm, improve)
+        else:
+            proof = run_milp(problem, control, warm if warm.routes else None, self.solver)
+        if proof.cost is None or (warm.cost is not None and exceeds(proof.cost, warm.cost)):
+            return replace(found, bound=proof.bound, generations=None)
         return proof
+
+
+def _if_valid(problem: Problem, answer: Answer) -> Answer:
+    return Answer() if price_plan(problem, answer.routes or [], answer.departures).violations else answer
 
 
 def exceeds(one: float, other: float) -> bool:

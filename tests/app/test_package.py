@@ -17,7 +17,9 @@ MAY_IMPORT = {
 
 @pytest.mark.parametrize("package", MAY_IMPORT)
 def test_imports_point_one_way(package):
-    nodes = [node for path in (ROOT / package).glob("*.py") for node in ast.walk(ast.parse(path.read_text()))]
+    nodes = [
+        node for path in (ROOT / package).rglob("*.py") for node in ast.walk(ast.parse(path.read_text()))
+    ]
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     imported = {
         module.partition(".")[2].split(".")[0] for module in modules if module.startswith("greenroute")

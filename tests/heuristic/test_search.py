@@ -166,9 +166,9 @@ def test_kernels_run_where_no_cache_can_be_written():
 import pathlib
 def refuse(*args, **kwargs): raise PermissionError
 pathlib.Path.mkdir = refuse
-from greenroute.heuristic.compiling import announcing_compilation, kernel
+from greenroute.problem.compiling import announcing_compilation, kernel
 import logging; logging.basicConfig(level="INFO")
-with announcing_compilation(): print(kernel(lambda x: x + 1)(1))
+with announcing_compilation("the search", __file__): print(kernel(lambda x: x + 1)(1))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "2\n"

@@ -39,7 +39,7 @@ def record(ints: str = "", floats: str = "") -> np.dtype:
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL."""
-    folder, usual = _cache_folder(), numba.config.CACHE_DIR
+    folder, usual = _cache_folder(Path(function.__code__.co_filename).parent), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or usual)  # numba reads this once, as it decorates
     try:
         return numba.njit(function, cache=folder is not None, nogil=True, **_OPTIONS)
@@ -57,14 +57,18 @@ def inlined(function: F) -> F:
     return register_jitable(forceinline=True, **_OPTIONS)(function)
 
 
+def view(function: F) -> F:
+    """A helper that returns a slice, which without reference counting only pasted source may do."""
+    return numba.njit(function, inline="always", **_OPTIONS)
+
+
 @cache
-def _cache_folder() -> Path | None:
-    """A folder named for all kernel sources, as numba misses a change in a file that a kernel calls."""
-    here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "problem" / "checks.py"]
+def _cache_folder(package: Path) -> Path | None:
+    """A folder named for a package's sources, as numba misses a change in a file that a kernel calls."""
+    sources = [*sorted(package.glob("*.py")), Path(__file__), Path(__file__).with_name("checks.py")]
     name = "greenroute-" + hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    for base in filter(None, (numba.config.CACHE_DIR, here / "__pycache__", user_cache)):
+    for base in filter(None, (numba.config.CACHE_DIR, package / "__pycache__", user_cache)):
         try:
             folder = Path(base).expanduser() / name
             folder.mkdir(parents=True, exist_ok=True)
@@ -75,28 +79,27 @@ def _cache_folder() -> Path | None:
     return None
 
 
+@cache
+def _announce(work: str, package: Path) -> None:
+    if _cache_folder(package):
+        log.info("Compiling %s for this machine. This happens once, and takes under a minute.", work)
+    else:
+        log.info("Compiling %s. Set NUMBA_CACHE_DIR to a writable folder to do this only once.", work)
+
+
 class _Announcer(event.Listener):
-    def __init__(self) -> None:
-        self.announced = False
+    def __init__(self, work: str, package: Path) -> None:
+        self.work, self.package = work, package
 
     def on_start(self, _: object) -> None:
-        if not self.announced:
-            self.announced = True
-            if _cache_folder():
-                log.info(
-                    "Compiling the search for this machine. This happens once, and takes under a minute."
-                )
-            else:
-                log.info(
-                    "Compiling the search. Set NUMBA_CACHE_DIR to a writable folder to do this only once."
-                )
+        _announce(self.work, self.package)
 
     def on_end(self, _: object) -> None:
         pass
 
 
 @contextmanager
-def announcing_compilation() -> Iterator[None]:
-    """Say so if anything inside has to be compiled, and not just loaded."""
-    with event.install_listener("numba:compile", _Announcer()):
+def announcing_compilation(work: str, module_file: str) -> Iterator[None]:
+    """Say so, once for a module's package, if anything inside has to be compiled and not just loaded."""
+    with event.install_listener("numba:compile", _Announcer(work, Path(module_file).parent)):
         yield

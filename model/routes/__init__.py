@@ -1,0 +1,1 @@
+"""The route formulation: set partitioning over whole routes. docs/exact.md explains it."""

@@ -1,0 +1,95 @@
+"""Two ways to find routes of negative reduced cost: by labels, or in a list that is known to be enough."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from greenroute.model.routes.completion import blank_completion
+from greenroute.model.routes.effort import Effort
+from greenroute.model.routes.listing import Listing, columns_of, list_routes
+from greenroute.model.routes.network import Network
+from greenroute.model.routes.relaxing import Relaxed, Relaxer
+from greenroute.model.routes.rows import Columns, Prices, joined, reduced_costs
+
+NEGLIGIBLE = 1e-6  # a reduced cost above minus this is not worth a column
+_COLUMNS_AT_ONCE = 150
+
+
+class Priced(NamedTuple):
+    """New columns, and a bound on every route's reduced cost."""
+
+    columns: Columns
+    least: float
+
+
+class LabelPricer:
+    def __init__(self, network: Network, relaxer: Relaxer, effort: Effort) -> None:
+        self.network, self.relaxer, self.effort = network, relaxer, effort
+        self.guide = blank_completion(len(network.demands))
+        self.relaxed: Relaxed | None = None
+        self.work_since_bound = 0
+
+    def is_due(self) -> bool:
+        """Whether guessing has cost as much since the last bound as that bound did."""
+        return self.relaxed is not None and self.work_since_bound >= self.relaxed.work
+
+    def guess(self, prices: Prices) -> Columns:
+        """A narrow beam, steered by what finishing a route cost at earlier duals, or else by a new sketch."""
+        found = self._beam(prices, self.effort.first_beam)
+        if found.size == 0 and (sketch := self.relaxer.sketch(prices)):
+            self.guide, routes, work = sketch
+            self.work_since_bound += work
+            sketched = columns_of(self.network, routes)
+            sketched = sketched.take(reduced_costs(sketched, prices) < -NEGLIGIBLE)
+            found = joined([sketched, self._beam(prices, 4 * self.effort.first_beam)])
+        return found
+
+    def _beam(self, prices: Prices, beam: int) -> Columns:
+        found = list_routes(
+            self.network,
+            prices,
+            self.guide,
+            -NEGLIGIBLE,
+            beam=beam,
+            most_routes=_COLUMNS_AT_ONCE,
+            guessing=True,
+        )
+        self.work_since_bound += found.work
+        return found.columns
+
+    def price(self, prices: Prices) -> Priced:
+        """Widen the beam or tighten the relaxation, whichever has cost less, until one settles the matter."""
+        self.work_since_bound, beam, least = 0, 4 * self.effort.first_beam, -math.inf
+        while relaxed := self.relaxer.solve(prices):
+            self.relaxed, self.guide, least = relaxed, relaxed.completion, max(least, relaxed.least)
+            while least < -NEGLIGIBLE:
+                found = list_routes(
+                    self.network, prices, self.guide, -NEGLIGIBLE, beam=beam, most_routes=_COLUMNS_AT_ONCE
+                )
+                least = max(least, found.reduced_costs.min(initial=found.reach))
+                if found.columns.size or least >= -NEGLIGIBLE:
+                    return Priced(found.columns, least)
+                widest = beam >= self.effort.widest_beam
+                if (widest or found.work > relaxed.work) and self.relaxer.tighten(least / 2):
+                    break
+                if widest:
+                    return Priced(found.columns, least)
+                beam = min(4 * beam, self.effort.widest_beam)
+            else:
+                break
+        return Priced(joined([]), least)
+
+    def list_within(self, prices: Prices, gap: float, beam: int, most_routes: int) -> Listing:
+        """`prices` must be those of the last call to `price`."""
+        assert self.relaxed
+        return list_routes(
+            self.network, prices, self.guide, gap, beam=beam, most_routes=most_routes, by_true_cost=True
+        )
+
+
+def price_pool(pool: Columns, prices: Prices) -> Priced:
+    costs = reduced_costs(pool, prices, 0.0)
+    negative = np.flatnonzero(costs < -NEGLIGIBLE)
+    best = negative[costs[negative].argsort(kind="stable")[:_COLUMNS_AT_ONCE]]
+    return Priced(pool.take(best), costs.min(initial=0.0))

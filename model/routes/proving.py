@@ -1,0 +1,49 @@
+"""The way in: prove what can be proven of a problem, by whichever means suit its size."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from functools import cache
+
+from greenroute.model.pieces import most_pieces
+from greenroute.model.routes.ascent import ascend
+from greenroute.model.routes.effort import Effort
+from greenroute.model.routes.tree import Tree
+from greenroute.problem.answer import Answer
+from greenroute.problem.compiling import announcing_compilation
+from greenroute.problem.family import generate
+from greenroute.problem.problem import Problem
+
+_MOST_CUSTOMERS = 500
+_MOST_PIECES = 4_000_000
+
+
+def prove(
+    problem: Problem,
+    start: Answer | None = None,
+    effort: Effort | None = None,
+    publish: Callable[[Answer], None] = lambda answer: None,
+    offers: deque[Answer] | None = None,
+) -> Answer:
+    """The best plan and bound, each published as it improves. Valid plans may arrive in `offers`."""
+    customers, prices, answer = len(problem.stops) - 1, None, Answer()
+    start, effort = start or Answer(), effort or Effort()
+
+    def note(bound: float) -> None:
+        nonlocal answer
+        publish(answer := Answer(bound=bound))
+
+    too_large = customers > _MOST_CUSTOMERS or most_pieces(problem) > _MOST_PIECES
+    if customers >= effort.ascent_from or too_large:
+        prices = ascend(problem, start.cost, note)
+    if too_large or answer.bound == math.inf:
+        return answer
+    tree = Tree(problem, start, effort, publish, deque() if offers is None else offers)
+    return tree.search(answer.bound or 0.0, prices)
+
+
+@cache
+def compile_labels() -> None:
+    """Compile or load every kernel, so that no proof pays for it."""
+    with announcing_compilation("the exact method", __file__):
+        prove(generate(3), effort=Effort(ascent_from=0))

@@ -1,0 +1,177 @@
+"""Solve the relaxed pricing problem, and tighten it where its best routes are no real ones."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from greenroute.model.routes.completion import Completion, build_completion
+from greenroute.model.routes.curves import SEGMENT
+from greenroute.model.routes.effort import Effort
+from greenroute.model.routes.listing import scratch_curves
+from greenroute.model.routes.network import Network, Scale
+from greenroute.model.routes.rows import Prices
+from greenroute.model.routes.tails import DONE, ENDLESS, OFFER, TAIL, Relaxation, Tails, grow_tails
+from greenroute.problem.checks import Floats
+from greenroute.problem.problem import Problem, load_limit
+
+_MOST_TAILS = 2_000_000
+_MOST_SEGMENTS = 10_000_000
+_MOST_OFFERS = 4_000_000
+_LONGEST_MEMORY = 24
+_SKETCHED_ARCS = 12  # out of each customer
+_ROUTES_TO_MEND = 10
+
+
+class Relaxed(NamedTuple):
+    """No route has a reduced cost below `least`."""
+
+    completion: Completion
+    least: float
+    work: int
+
+
+class Relaxer:
+    def __init__(
+        self, problem: Problem, network: Network, scale: Scale, effort: Effort, spread: float
+    ) -> None:
+        """`spread` is the part of a customer's cost that depends on the plan."""
+        size, hard_windows = len(network.demands), problem.rules.late == "forbid" and network.calm < math.inf
+        self.network, self.budget, self.busy = (
+            network,
+            effort.tail_steps,
+            _busy_times(problem, network, scale),
+        )
+        self.may_weigh = bool(network.demands.sum() > load_limit(problem) or network.haul * network.capacity)
+        self.weighs = self.may_weigh and not hard_windows
+        self.counts = not self.weighs and not hard_windows
+        self.longest_memory, self.blur, self.sketch_blur = _LONGEST_MEMORY, spread / 100, spread / 30
+        nearness = np.minimum(network.km, network.km.T)[:, 1:]
+        self.recalled = [
+            [other for other in (row.argsort(kind="stable") + 1).tolist() if other != stop][
+                : effort.first_memory
+            ]
+            for stop, row in enumerate(nearness)
+        ]
+        self.recalled[0] = []
+        shape = size, _MOST_TAILS // size
+        self.tails = Tails(
+            labels=np.empty(shape, TAIL),
+            memories=np.empty(shape, np.int32),
+            outlines=np.empty((size, 3, shape[1]), np.float32),
+            settled=np.zeros(size, np.int64),
+            segments=np.empty(_MOST_SEGMENTS, SEGMENT),
+            queue=np.empty(_MOST_OFFERS, OFFER),
+            scratch=scratch_curves(network, 2),
+            work=np.zeros(1, np.int64),
+        )
+
+    def solve(self, prices: Prices) -> Relaxed | None:
+        """None if even the loosest relaxation is too much. Subset rows only add cost, and are left out."""
+        while True:
+            relaxation = self._relaxation()
+            ending = grow_tails(self.network, prices.arcs, relaxation, self.tails, self.budget)
+            if ending == DONE:
+                completion = build_completion(
+                    self.network, self.tails, relaxation.bit, self.weighs, self.busy
+                )
+                least = min((cost for cost, _ in self._cheapest(1)), default=math.inf)
+                return Relaxed(completion, least, int(self.tails.work[0]))
+            if ending == ENDLESS:
+                self.counts = True
+            elif not self._loosen():
+                return None
+
+    def sketch(self, prices: Prices) -> tuple[Completion, list[list[int]], int] | None:
+        """Estimates of the cost to finish, and routes that look cheap, with the work that they took."""
+        nothing = np.zeros((len(self.recalled),) * 2, np.int64)
+        greedy = Relaxation(nothing, nothing, bool(self.weighs), False, self.sketch_blur, True)
+        reduced = self.network.cheapest + prices.arcs
+        rank = min(_SKETCHED_ARCS, len(reduced) - 1)
+        promising = reduced <= np.partition(reduced, rank, axis=1)[:, rank, None]
+        promising[0] = promising[:, 0] = True
+        if (
+            grow_tails(
+                self.network, np.where(promising, prices.arcs, math.inf), greedy, self.tails, self.budget
+            )
+            != DONE
+        ):
+            return None
+        guide = build_completion(self.network, self.tails, nothing, self.weighs, self.busy)
+        return (
+            guide,
+            [route for cost, route in self._cheapest(len(nothing)) if cost < 0],
+            int(self.tails.work[0]),
+        )
+
+    def tighten(self, below: float) -> bool:
+        """Rule out what is wrong with the last solve's cheapest routes. False if nothing could be."""
+        cost, route = next(self._cheapest(1))
+        if 4 * self.blur * len(route) > -cost:  # much of the slack is the blur's
+            self.blur /= 4
+            return True
+        before = self.weighs, sum(map(len, self.recalled))
+        for cost, route in self._cheapest(_ROUTES_TO_MEND):
+            if cost < below:
+                self._forbid_cycles(route)
+                self.weighs |= (
+                    self.may_weigh and self.network.demands[list({*route})].sum() > self.network.capacity
+                )
+        if before == (self.weighs, sum(map(len, self.recalled))):
+            self.weighs = self.may_weigh
+        return before != (self.weighs, sum(map(len, self.recalled)))
+
+    def _forbid_cycles(self, route: list[int]) -> None:
+        last_seen: dict[int, int] = {}
+        for position, customer in enumerate(route):
+            between = set(route[last_seen.get(customer, position) + 1 : position])
+            forgetful = [stop for stop in sorted(between) if customer not in self.recalled[stop]]
+            if len(between) <= 8 and all(
+                len(self.recalled[stop]) < self.longest_memory for stop in forgetful
+            ):
+                for stop in forgetful:
+                    self.recalled[stop].append(customer)
+            last_seen[customer] = position
+
+    def _loosen(self) -> bool:
+        longest = max(map(len, self.recalled))
+        self.longest_memory = longest * 2 // 3
+        self.recalled = [customers[: self.longest_memory] for customers in self.recalled]
+        return longest > 0
+
+    def _relaxation(self) -> Relaxation:
+        size = len(self.recalled)
+        recalled, bit = np.zeros((size, _LONGEST_MEMORY), np.int64), np.zeros((size, size), np.int64)
+        for stop, customers in enumerate(self.recalled):
+            recalled[stop, : len(customers)] = customers
+            bit[stop, customers] = 1 << np.arange(len(customers))
+        return Relaxation(recalled, bit, bool(self.weighs), self.counts, self.blur, False)
+
+    def _cheapest(self, count: int) -> Iterator[tuple[float, list[int]]]:
+        """Relaxed routes with their reduced costs: the best one from each of the best first stops."""
+        labels, best = self.tails.labels, []
+        for stop in np.flatnonzero(self.tails.settled):
+            index = labels["whole"][stop, : self.tails.settled[stop]].argmin()
+            best.append((float(labels[stop, index].whole), stop, index))
+        for cost, stop, index in sorted(best)[:count]:
+            route = []
+            while stop:
+                route.append(int(stop))
+                stop, index = labels[stop, index].next_stop, labels[stop, index].next_tail
+            yield cost, route
+
+
+def _busy_times(problem: Problem, network: Network, scale: Scale) -> Floats:
+    """For each stop, when it can be left, cut off a while after the last window or period begins or ends."""
+    size = len(network.demands)
+    origins = np.repeat(np.arange(size * size) // size, np.diff(network.first_piece))
+    first, last = np.ones(size), -np.ones(size)
+    np.minimum.at(first, origins, network.pieces["begin"])
+    np.maximum.at(last, origins, network.pieces["end"])
+    events = [
+        *problem.traffic.period_starts,
+        *(time for stop in problem.stops for time in stop.window if time),
+    ]
+    final = max(events) / scale.minutes
+    return np.array([first, np.minimum(last, final + (final - first) / 4)])

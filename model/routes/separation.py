@@ -1,0 +1,75 @@
+"""Cuts that a fractional solution breaks."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from greenroute.model.cuts import violated_sets
+from greenroute.model.routes.master import Solution
+from greenroute.model.routes.rows import Row
+from greenroute.problem.checks import Floats
+from greenroute.problem.problem import Problem
+
+_CUTS_AT_ONCE = 40
+_CUTS_ON_ONE_CUSTOMER = 6  # in one round, so that the cuts spread out
+_WORTHWHILE = 0.02
+
+
+def flows(solution: Solution, size: int) -> Floats:
+    """How much each arc is driven."""
+    paths = np.pad(solution.used.paths, ((0, 0), (0, 1)))
+    matrix = np.zeros((size, size))
+    np.add.at(matrix, (paths[:, :-1], paths[:, 1:]), solution.amounts[:, None])
+    matrix[0, 0] = 0
+    return matrix
+
+
+def visits(solution: Solution, size: int) -> Floats:
+    """[route, stop]: 1 if the route goes there."""
+    matrix = np.zeros((solution.used.size, size))
+    matrix[np.arange(len(matrix))[:, None], solution.used.paths] = 1
+    return matrix
+
+
+def capacity_cuts(problem: Problem, solution: Solution) -> list[Row]:
+    driven = flows(solution, len(problem.stops))
+    found = violated_sets(
+        problem, {(int(i), int(j)): driven[i, j] for i, j in np.argwhere(driven)}, subtours=False
+    )
+    rows = (Row(tuple(sorted(members)), needed, math.inf, "capacity") for members, needed in found)
+    return [row for row in rows if row not in solution.duals][:_CUTS_AT_ONCE]
+
+
+def subset_cuts(solution: Solution, size: int) -> list[Row]:
+    """Jepsen et al. (2008): at most one route of a plan visits two or more of any three customers."""
+    taken: Counter[int] = Counter()
+    cuts = []
+    for _, members in sorted(_overused_triples(solution, size)):
+        if max(taken[member] for member in members) < _CUTS_ON_ONE_CUSTOMER:
+            taken.update(members)
+            cuts.append(Row(members, -math.inf, 1, "subset"))
+    return cuts[:_CUTS_AT_ONCE]
+
+
+def _overused_triples(solution: Solution, size: int) -> Iterator[tuple[float, tuple[int, ...]]]:
+    served = visits(solution, size)
+    weighted = served * solution.amounts[:, None]
+    pairs = np.einsum("ri,rj->ij", weighted, served)
+    for first in range(1, size):
+        through = served[:, first] > 0
+        triples = np.einsum("ri,rj->ij", weighted[through], served[through])
+        use = pairs[first][:, None] + pairs[first] + pairs - 2 * triples
+        for second, third in np.argwhere(np.triu(use > 1 + _WORTHWHILE, 1)).tolist():
+            if first < second:
+                yield -round(use[second, third], 6), (first, second, third)
+
+
+def whole_plan(solution: Solution) -> list[list[int]] | None:
+    """If the routes in use differ only in their order, the cheapest order for each set of customers."""
+    cheapest: dict[frozenset[int], list[int]] = {}
+    for route in solution.used.take(solution.used.costs.argsort(kind="stable")).routes():
+        cheapest.setdefault(frozenset(route), route)
+    served = [customer for route in cheapest.values() for customer in route]
+    return list(cheapest.values()) if len(served) == len(set(served)) and not solution.boxed else None

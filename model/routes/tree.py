@@ -1,0 +1,224 @@
+"""Branch, cut and price, finishing a node by a list of routes and a MILP where it can."""
+
+import heapq
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from greenroute.model.bounds import simple_bound
+from greenroute.model.routes.branching import split
+from greenroute.model.routes.effort import Effort
+from greenroute.model.routes.ledger import Ledger
+from greenroute.model.routes.listing import columns_of
+from greenroute.model.routes.master import Master, Solution
+from greenroute.model.routes.network import build_network
+from greenroute.model.routes.pricing import LabelPricer, price_pool
+from greenroute.model.routes.relaxing import Relaxer
+from greenroute.model.routes.rows import (
+    MOST_MARKS,
+    Columns,
+    Prices,
+    Row,
+    dual_value,
+    prices_of,
+    reduced_costs,
+)
+from greenroute.model.routes.separation import capacity_cuts, subset_cuts, whole_plan
+from greenroute.problem.answer import Answer
+from greenroute.problem.checks import Floats
+from greenroute.problem.problem import Problem, fewest_vehicles
+
+_MOST_BYTES_WAITING = 600_000_000
+_MILP_NODES_TO_TRY = 100
+
+
+@dataclass(order=True)
+class Node:
+    """The plans that meet the rows in `duals`. With a `pool`, the best of them needs no other routes."""
+
+    bound: float
+    duals: dict[Row, float] = field(compare=False)
+    columns: Columns = field(compare=False)
+    pool: Columns | None = field(compare=False, default=None)
+    listable_gap: float = field(compare=False, default=math.inf)
+
+    @property
+    def bytes(self) -> int:
+        return 200 * len(self.duals) + self.columns.bytes + (self.pool.bytes if self.pool else 0)
+
+
+class Relaxed(NamedTuple):
+    """A solved relaxation. A plan of its node costs at least `base` plus any one route's reduced cost."""
+
+    solution: Solution
+    prices: Prices
+    base: float
+
+
+class Tree:
+    def __init__(
+        self,
+        problem: Problem,
+        start: Answer,
+        effort: Effort,
+        publish: Callable[[Answer], None],
+        offers: deque,
+    ) -> None:
+        typical = start.cost or simple_bound(problem)
+        self.network, scale = build_network(problem, typical if typical < math.inf else 0.0)
+        self.problem, self.effort, self.offers, self.size = problem, effort, offers, len(problem.stops)
+        self.ledger = Ledger(problem, self.network, scale, publish)
+        self.ledger.offer_plan(start.routes)
+        self.entering = np.nan_to_num(self.network.cheapest.min(axis=0), posinf=0.0)
+        self.spread = max(100 - self.entering[1:].mean(), 1.0) if start.cost else 100.0
+        self.pricer = LabelPricer(
+            self.network, Relaxer(problem, self.network, scale, effort, self.spread), effort
+        )
+        self.waiting: list[Node] = []
+        self.closed_bound = math.inf
+        self.solved = self.next_try = 0
+
+    def search(self, bound: float, prices: Floats | None) -> Answer:
+        """`bound` is known already, and `prices` guess the duals of the fleet and of each customer."""
+        money = self.ledger.money
+        self.waiting = self._root(bound / money, self.entering if prices is None else prices / money)
+        while self.waiting:
+            node = self._next_node()
+            children = self._solve(node) if node.bound < self.ledger.cutoff else []
+            for child in children:
+                heapq.heappush(self.waiting, child)
+            if not children:
+                self.closed_bound = min(self.closed_bound, node.bound)
+            self._publish_bound(math.inf)
+            self.solved += 1
+        self._publish_bound(math.inf)
+        return self.ledger.answer
+
+    def _root(self, bound: float, prices: Floats) -> list[Node]:
+        customers, count = range(1, self.size), self.problem.vehicle.count
+        fewest = fewest_vehicles(self.problem, math.fsum(self.network.demands))
+        most = len(customers) if count is None else min(count, len(customers))
+        duals = {Row((stop,), 1, 1, "customer"): float(prices[stop]) for stop in customers}
+        duals[Row(tuple(customers), fewest, most, "fleet")] = float(prices[0])
+        routes = [*(self.ledger.routes or []), *([stop] for stop in customers)]
+        return [Node(bound, duals, columns_of(self.network, routes))] if fewest <= most else []
+
+    def _next_node(self) -> Node:
+        """The one with the least bound; but when memory runs short, the one that is nearest to its end."""
+        if sum(node.bytes for node in self.waiting) < _MOST_BYTES_WAITING:
+            return heapq.heappop(self.waiting)
+        self.waiting.sort()
+        return self.waiting.pop()
+
+    def _publish_bound(self, current: float) -> None:
+        waiting = self.waiting[0].bound if self.waiting else math.inf
+        self.ledger.offer_bound(min(current, waiting, self.closed_bound))
+
+    def _raise_bound(self, node: Node, bound: float) -> None:
+        """Pools and limits on the fleet hold only for plans under the cutoff, so no bound passes it."""
+        node.bound = max(node.bound, min(bound, self.ledger.cutoff))
+        self._publish_bound(node.bound)
+
+    def _solve(self, node: Node) -> list[Node]:
+        """Raise a node's bound by cuts. Returns its children, or none if no more can be done with it."""
+        master, bounds = Master(self.size, node.duals, node.columns, self.spread / 10), []
+        while relaxed := self._generate_columns(node, master):
+            solution = relaxed.solution
+            if plan := whole_plan(solution):
+                self.ledger.offer_plan(plan)
+                break
+            cuts = capacity_cuts(self.problem, solution)
+            if not cuts or node.pool is not None:
+                self._shorten_pool(node, relaxed)
+                if node.pool is not None and node.pool.size <= self.effort.milp_routes:
+                    self._raise_bound(node, self._partition(node.pool, solution))
+                    break
+                bounds.append(node.bound)
+                cuts = [] if self._stalled(bounds) else cuts + subset_cuts(solution, self.size)
+                if not cuts and not self._finds_better_plan(node, relaxed):
+                    return self._branch(node, master, solution)
+            master.add_cuts(solution.binding() if bounds else solution.duals, cuts)
+        return []
+
+    def _stalled(self, bounds: list[float]) -> bool:
+        gap = min(self.ledger.cutoff - bounds[-1], bounds[-1] / 20)
+        return len(bounds) > self.effort.cut_rounds or (
+            len(bounds) > 2 and bounds[-1] - bounds[-3] < 0.06 * gap
+        )
+
+    def _generate_columns(self, node: Node, master: Master) -> Relaxed | None:
+        """Solve a node's relaxation. None if it reaches the cutoff, or pricing is out of its depth."""
+        while True:
+            while self.offers:
+                self.ledger.offer_plan(self.offers.popleft().routes)
+            solution = master.solve()
+            prices, value = prices_of(solution.duals, self.size), dual_value(solution.duals)
+            if node.pool is not None:
+                priced = price_pool(node.pool, prices)
+            elif master.add(self.pricer.guess(prices)):
+                continue
+            elif solution.boxed and value < self.ledger.cutoff and not self.pricer.is_due():
+                master.move_box(solution.duals)
+                continue
+            else:
+                priced = self.pricer.price(prices)
+            base = value + min(master.fleet.high, self.ledger.most_vehicles()) * min(priced.least, 0.0)
+            self._raise_bound(node, base)
+            if node.bound >= self.ledger.cutoff or base == -math.inf:
+                return None
+            if master.add(priced.columns):
+                continue
+            if not solution.boxed:
+                return Relaxed(solution, prices, base)
+            if value > 2 * self.ledger.cutoff + 1:
+                return None
+            master.move_box(solution.duals)
+
+    def _shorten_pool(self, node: Node, relaxed: Relaxed) -> None:
+        """Keep only the routes that can be in a better plan, listing them first if that looks possible."""
+        gap, most = self.ledger.cutoff - relaxed.base, self.effort.listed_routes
+        edges = sum(row.kind == "edge" for row in node.duals)
+        if node.pool is not None:
+            node.pool = node.pool.take(reduced_costs(node.pool, relaxed.prices, gap) <= gap)
+        elif most and gap <= node.listable_gap and edges <= MOST_MARKS:
+            listing = self.pricer.list_within(relaxed.prices, gap, self.effort.widest_beam, most)
+            if listing.reach >= gap:
+                node.pool = listing.columns
+            else:
+                node.listable_gap = min(1.2 * listing.reach, 0.8 * gap)
+
+    def _partition(self, columns: Columns, solution: Solution, most_nodes: int | None = None) -> float:
+        """Take the best plan among some routes, and return a bound on all such plans."""
+        from greenroute.model.routes.partition import best_partition
+
+        routes, bound = best_partition(
+            columns, list(solution.binding()), self.size, self.ledger.cutoff, most_nodes
+        )
+        self.ledger.offer_plan(routes)
+        return bound
+
+    def _finds_better_plan(self, node: Node, relaxed: Relaxed) -> bool:
+        """Ever more seldom, give the MILP a short time with the routes of least reduced cost."""
+        cutoff, count = self.ledger.cutoff, self.effort.milp_routes
+        if self.solved < self.next_try or not count:
+            return False
+        self.next_try = 4 * self.solved + 8
+        if node.pool is not None:
+            best = node.pool.take(reduced_costs(node.pool, relaxed.prices).argsort(kind="stable")[:count])
+        else:
+            best = self.pricer.list_within(relaxed.prices, cutoff - relaxed.base, 20 * count, count).columns
+        self._partition(best, relaxed.solution, _MILP_NODES_TO_TRY)
+        return self.ledger.cutoff < cutoff
+
+    def _branch(self, node: Node, master: Master, solution: Solution) -> list[Node]:
+        duals, columns, children = solution.binding(), master.best_columns(), []
+        for side in split(master, solution, listed=node.pool is not None):
+            child = replace(node, duals=side.rows(duals), columns=columns.take(side.allows(columns)))
+            if node.pool is not None and side.pair:
+                child.pool = node.pool.take(side.allows(node.pool))
+            children.append(child)
+        return children
