@@ -6,7 +6,7 @@ columns for each row keep its dual in a box, which steadies the duals and keeps 
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -19,6 +19,12 @@ _BOX_GROWTH = 1.3
 _KEPT_COLUMNS = 1_000
 _UNUSED = 1e-7
 _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
+_INTERIOR_POINT: dict[str, Any] = {
+    "solver": "ipx",
+    "run_crossover": "off",
+    "presolve": "off",
+    "ipm_optimality_tolerance": 1e-10,
+}
 
 
 class Solution(NamedTuple):
@@ -115,7 +121,7 @@ class Master:
         self.highs.changeColsBounds(len(indices), indices, zeros, zeros + math.inf)
         return rise
 
-    def solve(self) -> Solution:
+    def solve(self, central: bool) -> Solution:
         self.highs.setOptionValue("simplex_strategy", _PRIMAL)
         self.highs.run()
         if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -127,12 +133,26 @@ class Master:
             raise ArithmeticError("HiGHS could not solve the relaxation")
         self.value = self.highs.getObjectiveValue()
         values, duals = np.array(found.col_value), np.array(found.row_dual)
+        boxed = bool((values[:artificial] > _UNUSED).any())
+        if central and not boxed:
+            duals = self._central_duals(duals)
         # A bound holds for any duals of the right sign, however inexactly HiGHS found them.
-        duals[(abs(duals) < 1e-9) | np.isinf(np.where(duals > 0, self.low, self.high))] = 0
+        duals[(abs(duals) < _UNUSED) | np.isinf(np.where(duals > 0, self.low, self.high))] = 0
         used = np.flatnonzero(values[artificial:] > _UNUSED)
         return Solution(
             dict(zip(self.rows, duals.tolist(), strict=True)),
             self.columns.take(used),
             values[artificial:][used],
-            bool((values[:artificial] > _UNUSED).any()),
+            boxed,
         )
+
+    def _central_duals(self, fallback: Floats) -> Floats:
+        """Optimal duals from the middle of their face. At a vertex, many unknown routes look profitable."""
+        interior = highspy.Highs()
+        interior.silent()
+        for name, value in _INTERIOR_POINT.items():
+            interior.setOptionValue(name, value)
+        interior.passModel(self.highs.getLp())
+        interior.run()
+        solved = interior.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return np.array(interior.getSolution().row_dual) if solved else fallback

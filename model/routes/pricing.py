@@ -13,6 +13,8 @@ from greenroute.model.routes.relaxing import Relaxed, Relaxer
 from greenroute.model.routes.rows import Columns, Prices, joined, reduced_costs
 
 NEGLIGIBLE = 1e-6  # a reduced cost above minus this is not worth a column
+_LOOSE = 30.0  # a relaxation this far below the best real route is tightened for the next time
+_SKETCHED_ARCS = 12, 45  # at first, and then where that is still far from all
 _COLUMNS_AT_ONCE = 150
 
 
@@ -37,7 +39,9 @@ class LabelPricer:
     def guess(self, prices: Prices) -> Columns:
         """A narrow beam, steered by what finishing a route cost at earlier duals, or else by a new sketch."""
         found = self._beam(prices, self.effort.first_beam)
-        if found.size == 0 and (sketch := self.relaxer.sketch(prices)):
+        for arcs in _SKETCHED_ARCS[: 1 + (len(prices.arcs) > _SKETCHED_ARCS[1])]:
+            if found.size or not (sketch := self.relaxer.sketch(prices, arcs)):
+                break
             self.guide, routes, work = sketch
             self.work_since_bound += work
             sketched = columns_of(self.network, routes)
@@ -68,6 +72,8 @@ class LabelPricer:
                     self.network, prices, self.guide, -NEGLIGIBLE, beam=beam, most_routes=_COLUMNS_AT_ONCE
                 )
                 least = max(least, found.reduced_costs.min(initial=found.reach))
+                if found.columns.size and relaxed.least < found.reduced_costs.min() - _LOOSE:
+                    self.relaxer.tighten(relaxed.least / 2)
                 if found.columns.size or least >= -NEGLIGIBLE:
                     return Priced(found.columns, least)
                 widest = beam >= self.effort.widest_beam

@@ -20,8 +20,8 @@ _MOST_TAILS = 2_000_000
 _MOST_SEGMENTS = 10_000_000
 _MOST_OFFERS = 4_000_000
 _LONGEST_MEMORY = 24
-_SKETCHED_ARCS = 12  # out of each customer
-_ROUTES_TO_MEND = 10
+_ROUTES_TO_MEND = 25
+_LONGEST_CYCLE = 8  # to forbid a longer one costs more tails than it is worth
 
 
 class Relaxed(NamedTuple):
@@ -83,12 +83,15 @@ class Relaxer:
             elif not self._loosen():
                 return None
 
-    def sketch(self, prices: Prices) -> tuple[Completion, list[list[int]], int] | None:
-        """Estimates of the cost to finish, and routes that look cheap, with the work that they took."""
+    def sketch(self, prices: Prices, arcs: int) -> tuple[Completion, list[list[int]], int] | None:
+        """Estimates of the cost to finish, routes that look cheap, and the work that they took.
+
+        Only the best `arcs` out of each customer are tried.
+        """
         nothing = np.zeros((len(self.recalled),) * 2, np.int64)
         greedy = Relaxation(nothing, nothing, bool(self.weighs), False, self.sketch_blur, True)
         reduced = self.network.cheapest + prices.arcs
-        rank = min(_SKETCHED_ARCS, len(reduced) - 1)
+        rank = min(arcs, len(reduced) - 1)
         promising = reduced <= np.partition(reduced, rank, axis=1)[:, rank, None]
         promising[0] = promising[:, 0] = True
         if (
@@ -127,7 +130,7 @@ class Relaxer:
         for position, customer in enumerate(route):
             between = set(route[last_seen.get(customer, position) + 1 : position])
             forgetful = [stop for stop in sorted(between) if customer not in self.recalled[stop]]
-            if len(between) <= 8 and all(
+            if len(between) <= _LONGEST_CYCLE and all(
                 len(self.recalled[stop]) < self.longest_memory for stop in forgetful
             ):
                 for stop in forgetful:

@@ -34,6 +34,7 @@ from greenroute.problem.problem import Problem, fewest_vehicles
 
 _MOST_BYTES_WAITING = 600_000_000
 _MILP_NODES_TO_TRY = 100
+_BEAM_WITH_NO_PLAN = 20_000  # the list must then hold every route
 
 
 @dataclass(order=True)
@@ -155,7 +156,7 @@ class Tree:
         while True:
             while self.offers:
                 self.ledger.offer_plan(self.offers.popleft().routes)
-            solution = master.solve()
+            solution = master.solve(central=node.pool is None)
             prices, value = prices_of(solution.duals, self.size), dual_value(solution.duals)
             if node.pool is not None:
                 priced = price_pool(node.pool, prices)
@@ -185,7 +186,8 @@ class Tree:
         if node.pool is not None:
             node.pool = node.pool.take(reduced_costs(node.pool, relaxed.prices, gap) <= gap)
         elif most and gap <= node.listable_gap and edges <= MOST_MARKS:
-            listing = self.pricer.list_within(relaxed.prices, gap, self.effort.widest_beam, most)
+            beam = self.effort.widest_beam if self.ledger.routes else _BEAM_WITH_NO_PLAN
+            listing = self.pricer.list_within(relaxed.prices, gap, beam, most)
             if listing.reach >= gap:
                 node.pool = listing.columns
             else:
