@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := formats heuristic model problem validation
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark proofs
 
 demo: $(VENV)/installed
 	$(BIN)/greenroute crosscheck examples/seven-customers.json
@@ -24,6 +24,9 @@ lint: $(VENV)/installed-dev
 
 benchmark: $(VENV)/installed
 	$(BIN)/python -m greenroute.validation.timings $(if $(DATA),--data $(DATA))
+
+proofs: $(VENV)/installed
+	$(BIN)/python -m greenroute.validation.proofs $(if $(DATA),--data $(DATA))
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

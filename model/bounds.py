@@ -1,7 +1,7 @@
 """Lower bounds that need no solver."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,10 +9,12 @@ from greenroute.problem.checks import SLACK, Floats
 from greenroute.problem.problem import Problem, distance_matrix, fewest_vehicles, kwh_price
 
 
-def simple_bound(problem: Problem) -> float:
-    """The fewest vehicles, and the cheapest way into each stop."""
+def simple_bound(problem: Problem, expired: Callable[[], bool] = bool) -> float:
+    """The fewest vehicles, and the cheapest way into each stop; or zero, if time runs out."""
     cheapest = np.full(len(problem.stops), np.inf)
     for costs in cheapest_arcs(problem):
+        if expired():
+            return 0.0
         np.minimum(cheapest, costs, out=cheapest)
     vehicles = fewest_vehicles(problem, math.fsum(stop.demand for stop in problem.stops))
     return float(vehicles * cheapest[0] + cheapest[1:].sum())

@@ -26,7 +26,7 @@ from greenroute.problem.problem import Problem
 
 MOST_STOPS = 3_000  # beyond, `exact` has no bound but the simple one
 
-_GRACE = 0.5  # seconds past the deadline for the MILP solver to end by itself
+_GRACE = 0.5  # seconds past the deadline for a step to end by itself
 _FIRST_ROUND = 2.0  # seconds of search beside a proof; each round is twice the last
 
 Improver = Callable[[Control, Answer], Answer]
@@ -60,7 +60,8 @@ def run_exact(problem: Problem, control: Control, start: Answer, improve: Improv
 
     Under a time limit, `improve` gets the threads that the proof leaves, and passes its plans on to it.
     """
-    best = replace(start, bound=simple_bound(problem), generations=None)
+    floor = simple_bound(problem, lambda: control.remaining() < -_GRACE)
+    best = replace(start, bound=floor, generations=None)
     if control.expired() or _is_settled(best):
         return best
     search: Future[Answer] | None = None

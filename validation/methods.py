@@ -115,7 +115,9 @@ def certify(problem: Problem, answer: Answer) -> Plan:
     if answer.bound is None or exceeds(answer.bound, total):  # the plan itself refutes such a bound
         return plan
     return replace(
-        plan, bound=min(answer.bound, total), status="feasible" if exceeds(total, answer.bound) else "optimal"
+        plan,
+        bound=min(float(answer.bound), total),
+        status="feasible" if exceeds(total, answer.bound) else "optimal",
     )
 
 

@@ -35,7 +35,7 @@ total(numpy.ones(3))
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="a folder with n6-wide.json and the like; else generated")
+    parser.add_argument("--data", type=Path, help="a folder that holds green/; else problems are generated")
     data = parser.parse_args().data
     print("| what | seconds | peer | peer's seconds | ratio |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
@@ -43,7 +43,8 @@ def main() -> None:
     for customers, windows in _PROOFS:
         name = f"n{customers}-{windows}"
         _time_proof(
-            name, read_problem(data / f"{name}.json") if data else generate(customers, windows=windows)
+            name,
+            read_problem(data / "green" / f"{name}.json") if data else generate(customers, windows=windows),
         )
 
 
@@ -64,12 +65,9 @@ def _time_start_up(folder: Path) -> None:
         return statistics.median(times)
 
     solve = "-m", "greenroute", "solve", "tiny.json", "--iterations", "1"
-    _row(
-        "first solve, compiling",
-        seconds(*solve, repeats=1),
-        "compiling one small kernel",
-        seconds("kernel.py", repeats=1),
-    )
+    peer = "compiling one small kernel", seconds("kernel.py", repeats=1)
+    _row("first solve, compiling", seconds(*solve, repeats=1), *peer)
+    _row("first `exact` after that, compiling", seconds(*solve, "--method", "exact", repeats=1), *peer)
     _row("six customers, one generation", seconds(*solve), "loading that kernel", seconds("kernel.py"))
     _row(
         "`--help`",
@@ -92,6 +90,11 @@ def _time_proof(name: str, problem: Problem) -> None:
         "no cuts, no warm start",
         bare.elapsed(),
     )
+    method = Method.named("exact")
+    method.prepare(problem)
+    routes = Control(_PROOF_SECONDS)
+    plan = certify(problem, method.run(problem, routes))
+    _row(f"`exact` on {name}: {plan.status} at {plan.cost.total:.6f}", routes.elapsed(), "`milp`", seconds)
 
 
 def _row(what: str, seconds: float, peer: str, peer_seconds: float) -> None:

@@ -1,4 +1,4 @@
-"""A first bound for large problems, with no clock and no linear program.
+"""A first bound, with no clock and no linear program. For large problems it is the only one.
 
 Routes are relaxed to q-routes (Christofides, Mingozzi and Toth, 1981): walks that fit a vehicle and never
 turn straight back. Each customer pays its share, by weight, of the best such walk through it. Subgradient
@@ -35,11 +35,13 @@ class Walks(NamedTuple):
     before: NDArray[np.int32]
 
 
-def ascend(problem: Problem, target: float | None, on_bound: Callable[[float], None]) -> Floats | None:
-    """Report rising bounds, and return the prices of the best. `target` is a plan's cost, if one is known."""
+def ascend(
+    problem: Problem, target: float | None, on_bound: Callable[[float], None]
+) -> tuple[float, Floats | None]:
+    """Report rising bounds, and return the best with its prices. `target` is a plan's cost, if any."""
     weights, limit = _weights(problem)
     if limit > _MOST_LEVELS:
-        return None
+        return 0.0, None
     arcs, size = np.array(list(cheapest_arcs(problem))), len(problem.stops)
     if problem.rules.departure == "fixed":
         arcs[0, 1:] = [first_arc_cost(problem, stop) for stop in range(1, size)]
@@ -68,8 +70,8 @@ def ascend(problem: Problem, target: float | None, on_bound: Callable[[float], N
         bound = shares + (prices * needed).sum() + haul - 1e-9 * abs(prices).sum()
         idle = 0 if bound > best + 1e-4 * abs(best_prices).sum() else idle + 1
         if bound > best:
-            best, best_prices = bound, prices
-            on_bound(bound)
+            best, best_prices = float(bound), prices
+            on_bound(best)
         if idle >= _PATIENCE:
             pace, idle = pace * 0.6, 0
         direction = 0.8 * direction + 0.2 * (needed - visits)
@@ -82,7 +84,7 @@ def ascend(problem: Problem, target: float | None, on_bound: Callable[[float], N
             + 0.2 * pace * max(min(target or math.inf, 1.5 * best) - best, 0.02 * best) / length * direction
         )
         prices[0] = max(prices[0], 0.0)
-    return best_prices
+    return max(best, 0.0), best_prices
 
 
 def _weights(problem: Problem) -> tuple[Ints, int]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 class Effort:
     """All are counts and not times, so that a run can be repeated."""
 
-    ascent_from: int = 45  # customers; with fewer, column generation has a better bound as soon
     first_memory: int = 6  # the neighbours that a tail remembers
     first_beam: int = 100  # heads of each length
     widest_beam: int = 1_000_000
@@ -18,6 +17,4 @@ class Effort:
 
 
 # Small problems seldom get past the root. This drives them through the parts that large ones need.
-BY_BRANCHING = Effort(
-    ascent_from=0, first_memory=1, first_beam=1, cut_rounds=1, listed_routes=0, milp_routes=0
-)
+BY_BRANCHING = Effort(first_memory=1, first_beam=1, cut_rounds=1, listed_routes=0, milp_routes=0)

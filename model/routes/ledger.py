@@ -57,5 +57,5 @@ class Ledger:
         if self.grain and bound < math.inf:
             bound = math.ceil(bound / self.grain - 1e-4) * self.grain
         if bound > self.bound:
-            self.bound = bound
+            self.bound = float(bound)
             self.publish(self.answer)

@@ -61,9 +61,9 @@ def list_routes(
     prices: Prices,
     completion: Completion,
     limit: float,
-    *,
     beam: int,
     most_routes: int,
+    *,
     by_true_cost: bool = False,
     guessing: bool = False,
 ) -> Listing:
@@ -72,7 +72,7 @@ def list_routes(
     keys = np.random.default_rng(0).integers(-(2**63), 2**63, size) | 1
     scratch = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size), scratch_curves(network, 3)
     search = Search(network, prices, completion, by_true_cost, keys, *scratch)
-    layer, reach, work = _depot_layer(search), math.inf if not guessing else -math.inf, 0
+    layer, reach, work = _depot_layer(search), -math.inf if guessing else math.inf, 0
     parts: list[Columns] = []
     reduced = np.zeros(0)
     while layer.tally[0].heads and layer.paths.shape[1] <= network.most_stops:

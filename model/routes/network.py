@@ -54,8 +54,8 @@ def build_network(problem: Problem, typical_cost: float) -> tuple[Network, Scale
             yield from (_figures(piece, timed) for piece in cut)
 
     begin, onward, cost, end, last_onward, last_cost = np.fromiter(ends(), (float, 6)).T
-    latest = max(abs(begin).max(initial=0), abs(last_onward).max(initial=0), _LEAST_TIME_UNIT)
-    scale = Scale(typical_cost / (100 * (size - 1)) or 1.0, latest)
+    latest = float(max(abs(begin).max(initial=0), abs(last_onward).max(initial=0), _LEAST_TIME_UNIT))
+    scale = Scale(float(typical_cost) / (100 * (size - 1)) or 1.0, latest)
     width = np.where(end > begin, end - begin, np.inf)
     pieces = np.zeros(len(begin), PIECE)
     pieces["begin"], pieces["end"], pieces["onward"] = begin / latest, end / latest, onward / latest

@@ -9,7 +9,7 @@ from greenroute.model.routes.completion import blank_completion
 from greenroute.model.routes.effort import Effort
 from greenroute.model.routes.listing import Listing, columns_of, list_routes
 from greenroute.model.routes.network import Network
-from greenroute.model.routes.relaxing import Relaxed, Relaxer
+from greenroute.model.routes.relaxing import Relaxer
 from greenroute.model.routes.rows import Columns, Prices, joined, reduced_costs
 
 NEGLIGIBLE = 1e-6  # a reduced cost above minus this is not worth a column
@@ -29,12 +29,11 @@ class LabelPricer:
     def __init__(self, network: Network, relaxer: Relaxer, effort: Effort) -> None:
         self.network, self.relaxer, self.effort = network, relaxer, effort
         self.guide = blank_completion(len(network.demands))
-        self.relaxed: Relaxed | None = None
-        self.work_since_bound = 0
+        self.work_of_bound, self.work_since_bound = math.inf, 0
 
     def is_due(self) -> bool:
         """Whether guessing has cost as much since the last bound as that bound did."""
-        return self.relaxed is not None and self.work_since_bound >= self.relaxed.work
+        return self.work_since_bound >= self.work_of_bound
 
     def guess(self, prices: Prices) -> Columns:
         """A narrow beam, steered by what finishing a route cost at earlier duals, or else by a new sketch."""
@@ -50,27 +49,22 @@ class LabelPricer:
         return found
 
     def _beam(self, prices: Prices, beam: int) -> Columns:
-        found = list_routes(
-            self.network,
-            prices,
-            self.guide,
-            -NEGLIGIBLE,
-            beam=beam,
-            most_routes=_COLUMNS_AT_ONCE,
-            guessing=True,
-        )
+        found = self._negative(prices, beam, guessing=True)
         self.work_since_bound += found.work
         return found.columns
+
+    def _negative(self, prices: Prices, beam: int, guessing: bool = False) -> Listing:
+        limits = -NEGLIGIBLE, beam, _COLUMNS_AT_ONCE
+        return list_routes(self.network, prices, self.guide, *limits, guessing=guessing)
 
     def price(self, prices: Prices) -> Priced:
         """Widen the beam or tighten the relaxation, whichever has cost less, until one settles the matter."""
         self.work_since_bound, beam, least = 0, 4 * self.effort.first_beam, -math.inf
         while relaxed := self.relaxer.solve(prices):
-            self.relaxed, self.guide, least = relaxed, relaxed.completion, max(least, relaxed.least)
+            self.work_of_bound, self.guide = relaxed.work, relaxed.completion
+            least = max(least, relaxed.least)
             while least < -NEGLIGIBLE:
-                found = list_routes(
-                    self.network, prices, self.guide, -NEGLIGIBLE, beam=beam, most_routes=_COLUMNS_AT_ONCE
-                )
+                found = self._negative(prices, beam)
                 least = max(least, found.reduced_costs.min(initial=found.reach))
                 if found.columns.size and relaxed.least < found.reduced_costs.min() - _LOOSE:
                     self.relaxer.tighten(relaxed.least / 2)
@@ -87,11 +81,8 @@ class LabelPricer:
         return Priced(joined([]), least)
 
     def list_within(self, prices: Prices, gap: float, beam: int, most_routes: int) -> Listing:
-        """`prices` must be those of the last call to `price`."""
-        assert self.relaxed
-        return list_routes(
-            self.network, prices, self.guide, gap, beam=beam, most_routes=most_routes, by_true_cost=True
-        )
+        """`prices` must be those of the last call, which was to `price` and gave a bound."""
+        return list_routes(self.network, prices, self.guide, gap, beam, most_routes, by_true_cost=True)
 
 
 def price_pool(pool: Columns, prices: Prices) -> Priced:

@@ -26,24 +26,16 @@ def prove(
     offers: deque[Answer] | None = None,
 ) -> Answer:
     """The best plan and bound, each published as it improves. Valid plans may arrive in `offers`."""
-    customers, prices, answer = len(problem.stops) - 1, None, Answer()
-    start, effort = start or Answer(), effort or Effort()
-
-    def note(bound: float) -> None:
-        nonlocal answer
-        publish(answer := Answer(bound=bound))
-
-    too_large = customers > _MOST_CUSTOMERS or most_pieces(problem) > _MOST_PIECES
-    if customers >= effort.ascent_from or too_large:
-        prices = ascend(problem, start.cost, note)
-    if too_large or answer.bound == math.inf:
-        return answer
-    tree = Tree(problem, start, effort, publish, deque() if offers is None else offers)
-    return tree.search(answer.bound or 0.0, prices)
+    start = start or Answer()
+    bound, prices = ascend(problem, start.cost, lambda bound: publish(Answer(bound=bound)))
+    if bound == math.inf or len(problem.stops) - 1 > _MOST_CUSTOMERS or most_pieces(problem) > _MOST_PIECES:
+        return Answer(bound=bound)
+    tree = Tree(problem, start, effort or Effort(), publish, deque() if offers is None else offers)
+    return tree.search(bound, prices)
 
 
 @cache
 def compile_labels() -> None:
     """Compile or load every kernel, so that no proof pays for it."""
     with announcing_compilation("the exact method", __file__):
-        prove(generate(3), effort=Effort(ascent_from=0))
+        prove(generate(3))

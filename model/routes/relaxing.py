@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greenroute.model.pieces import clock_matters
 from greenroute.model.routes.completion import Completion, build_completion
 from greenroute.model.routes.curves import SEGMENT
 from greenroute.model.routes.effort import Effort
@@ -32,29 +33,27 @@ class Relaxed(NamedTuple):
     work: int
 
 
+class Sketch(NamedTuple):
+    """Estimates of the cost to finish a route, and routes that look cheap."""
+
+    guide: Completion
+    routes: list[list[int]]
+    work: int
+
+
 class Relaxer:
     def __init__(
         self, problem: Problem, network: Network, scale: Scale, effort: Effort, spread: float
     ) -> None:
         """`spread` is the part of a customer's cost that depends on the plan."""
-        size, hard_windows = len(network.demands), problem.rules.late == "forbid" and network.calm < math.inf
-        self.network, self.budget, self.busy = (
-            network,
-            effort.tail_steps,
-            _busy_times(problem, network, scale),
-        )
+        size, hard_windows = len(network.demands), problem.rules.late == "forbid" and clock_matters(problem)
+        self.network, self.budget = network, effort.tail_steps
+        self.busy = _busy_times(problem, network, scale)
         self.may_weigh = bool(network.demands.sum() > load_limit(problem) or network.haul * network.capacity)
-        self.weighs = self.may_weigh and not hard_windows
+        self.weighs = self.may_weigh and not hard_windows  # deadlines often keep routes light enough
         self.counts = not self.weighs and not hard_windows
         self.longest_memory, self.blur, self.sketch_blur = _LONGEST_MEMORY, spread / 100, spread / 30
-        nearness = np.minimum(network.km, network.km.T)[:, 1:]
-        self.recalled = [
-            [other for other in (row.argsort(kind="stable") + 1).tolist() if other != stop][
-                : effort.first_memory
-            ]
-            for stop, row in enumerate(nearness)
-        ]
-        self.recalled[0] = []
+        self.recalled = _neighbours(network, effort.first_memory)
         shape = size, _MOST_TAILS // size
         self.tails = Tails(
             labels=np.empty(shape, TAIL),
@@ -83,30 +82,20 @@ class Relaxer:
             elif not self._loosen():
                 return None
 
-    def sketch(self, prices: Prices, arcs: int) -> tuple[Completion, list[list[int]], int] | None:
-        """Estimates of the cost to finish, routes that look cheap, and the work that they took.
-
-        Only the best `arcs` out of each customer are tried.
-        """
+    def sketch(self, prices: Prices, arcs: int) -> Sketch | None:
+        """Only the best `arcs` out of each customer are tried."""
         nothing = np.zeros((len(self.recalled),) * 2, np.int64)
-        greedy = Relaxation(nothing, nothing, bool(self.weighs), False, self.sketch_blur, True)
+        greedy = Relaxation(nothing, nothing, self.weighs, False, self.sketch_blur, True)
         reduced = self.network.cheapest + prices.arcs
         rank = min(arcs, len(reduced) - 1)
         promising = reduced <= np.partition(reduced, rank, axis=1)[:, rank, None]
         promising[0] = promising[:, 0] = True
-        if (
-            grow_tails(
-                self.network, np.where(promising, prices.arcs, math.inf), greedy, self.tails, self.budget
-            )
-            != DONE
-        ):
+        sparse = np.where(promising, prices.arcs, math.inf)
+        if grow_tails(self.network, sparse, greedy, self.tails, self.budget) != DONE:
             return None
         guide = build_completion(self.network, self.tails, nothing, self.weighs, self.busy)
-        return (
-            guide,
-            [route for cost, route in self._cheapest(len(nothing)) if cost < 0],
-            int(self.tails.work[0]),
-        )
+        routes = [route for cost, route in self._cheapest(len(nothing)) if cost < 0]
+        return Sketch(guide, routes, int(self.tails.work[0]))
 
     def tighten(self, below: float) -> bool:
         """Rule out what is wrong with the last solve's cheapest routes. False if nothing could be."""
@@ -118,9 +107,8 @@ class Relaxer:
         for cost, route in self._cheapest(_ROUTES_TO_MEND):
             if cost < below:
                 self._forbid_cycles(route)
-                self.weighs |= (
-                    self.may_weigh and self.network.demands[list({*route})].sum() > self.network.capacity
-                )
+                if self.network.demands[list({*route})].sum() > self.network.capacity:
+                    self.weighs = self.may_weigh
         if before == (self.weighs, sum(map(len, self.recalled))):
             self.weighs = self.may_weigh
         return before != (self.weighs, sum(map(len, self.recalled)))
@@ -149,7 +137,7 @@ class Relaxer:
         for stop, customers in enumerate(self.recalled):
             recalled[stop, : len(customers)] = customers
             bit[stop, customers] = 1 << np.arange(len(customers))
-        return Relaxation(recalled, bit, bool(self.weighs), self.counts, self.blur, False)
+        return Relaxation(recalled, bit, self.weighs, self.counts, self.blur, False)
 
     def _cheapest(self, count: int) -> Iterator[tuple[float, list[int]]]:
         """Relaxed routes with their reduced costs: the best one from each of the best first stops."""
@@ -165,6 +153,13 @@ class Relaxer:
             yield cost, route
 
 
+def _neighbours(network: Network, count: int) -> list[list[int]]:
+    """For each customer, the nearest others; and none for the depot."""
+    nearest_first = (np.minimum(network.km, network.km.T)[1:, 1:].argsort(kind="stable") + 1).tolist()
+    others = ([other for other in row if other != stop] for stop, row in enumerate(nearest_first, 1))
+    return [[], *(row[:count] for row in others)]
+
+
 def _busy_times(problem: Problem, network: Network, scale: Scale) -> Floats:
     """For each stop, when it can be left, cut off a while after the last window or period begins or ends."""
     size = len(network.demands)
@@ -172,9 +167,6 @@ def _busy_times(problem: Problem, network: Network, scale: Scale) -> Floats:
     first, last = np.ones(size), -np.ones(size)
     np.minimum.at(first, origins, network.pieces["begin"])
     np.maximum.at(last, origins, network.pieces["end"])
-    events = [
-        *problem.traffic.period_starts,
-        *(time for stop in problem.stops for time in stop.window if time),
-    ]
-    final = max(events) / scale.minutes
+    windows = (time for stop in problem.stops for time in stop.window if time is not None)
+    final = max(problem.traffic.period_starts[-1], *windows) / scale.minutes
     return np.array([first, np.minimum(last, final + (final - first) / 4)])

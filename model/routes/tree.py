@@ -52,7 +52,7 @@ class Node:
         return 200 * len(self.duals) + self.columns.bytes + (self.pool.bytes if self.pool else 0)
 
 
-class Relaxed(NamedTuple):
+class Solved(NamedTuple):
     """A solved relaxation. A plan of its node costs at least `base` plus any one route's reduced cost."""
 
     solution: Solution
@@ -81,7 +81,7 @@ class Tree:
         )
         self.waiting: list[Node] = []
         self.closed_bound = math.inf
-        self.solved = self.next_try = 0
+        self.nodes_done = self.next_try = 0
 
     def search(self, bound: float, prices: Floats | None) -> Answer:
         """`bound` is known already, and `prices` guess the duals of the fleet and of each customer."""
@@ -95,7 +95,7 @@ class Tree:
             if not children:
                 self.closed_bound = min(self.closed_bound, node.bound)
             self._publish_bound(math.inf)
-            self.solved += 1
+            self.nodes_done += 1
         self._publish_bound(math.inf)
         return self.ledger.answer
 
@@ -127,20 +127,20 @@ class Tree:
     def _solve(self, node: Node) -> list[Node]:
         """Raise a node's bound by cuts. Returns its children, or none if no more can be done with it."""
         master, bounds = Master(self.size, node.duals, node.columns, self.spread / 10), []
-        while relaxed := self._generate_columns(node, master):
-            solution = relaxed.solution
+        while solved := self._generate_columns(node, master):
+            solution = solved.solution
             if plan := whole_plan(solution):
                 self.ledger.offer_plan(plan)
                 break
             cuts = capacity_cuts(self.problem, solution)
             if not cuts or node.pool is not None:
-                self._shorten_pool(node, relaxed)
+                self._shorten_pool(node, solved)
                 if node.pool is not None and node.pool.size <= self.effort.milp_routes:
                     self._raise_bound(node, self._partition(node.pool, solution))
                     break
                 bounds.append(node.bound)
                 cuts = [] if self._stalled(bounds) else cuts + subset_cuts(solution, self.size)
-                if not cuts and not self._finds_better_plan(node, relaxed):
+                if not cuts and not self._finds_better_plan(node, solved):
                     return self._branch(node, master, solution)
             master.add_cuts(solution.binding() if bounds else solution.duals, cuts)
         return []
@@ -151,7 +151,7 @@ class Tree:
             len(bounds) > 2 and bounds[-1] - bounds[-3] < 0.06 * gap
         )
 
-    def _generate_columns(self, node: Node, master: Master) -> Relaxed | None:
+    def _generate_columns(self, node: Node, master: Master) -> Solved | None:
         """Solve a node's relaxation. None if it reaches the cutoff, or pricing is out of its depth."""
         while True:
             while self.offers:
@@ -174,20 +174,20 @@ class Tree:
             if master.add(priced.columns):
                 continue
             if not solution.boxed:
-                return Relaxed(solution, prices, base)
+                return Solved(solution, prices, base)
             if value > 2 * self.ledger.cutoff + 1:
                 return None
             master.move_box(solution.duals)
 
-    def _shorten_pool(self, node: Node, relaxed: Relaxed) -> None:
+    def _shorten_pool(self, node: Node, solved: Solved) -> None:
         """Keep only the routes that can be in a better plan, listing them first if that looks possible."""
-        gap, most = self.ledger.cutoff - relaxed.base, self.effort.listed_routes
+        gap, most = self.ledger.cutoff - solved.base, self.effort.listed_routes
         edges = sum(row.kind == "edge" for row in node.duals)
         if node.pool is not None:
-            node.pool = node.pool.take(reduced_costs(node.pool, relaxed.prices, gap) <= gap)
+            node.pool = node.pool.take(reduced_costs(node.pool, solved.prices, gap) <= gap)
         elif most and gap <= node.listable_gap and edges <= MOST_MARKS:
             beam = self.effort.widest_beam if self.ledger.routes else _BEAM_WITH_NO_PLAN
-            listing = self.pricer.list_within(relaxed.prices, gap, beam, most)
+            listing = self.pricer.list_within(solved.prices, gap, beam, most)
             if listing.reach >= gap:
                 node.pool = listing.columns
             else:
@@ -203,17 +203,17 @@ class Tree:
         self.ledger.offer_plan(routes)
         return bound
 
-    def _finds_better_plan(self, node: Node, relaxed: Relaxed) -> bool:
+    def _finds_better_plan(self, node: Node, solved: Solved) -> bool:
         """Ever more seldom, give the MILP a short time with the routes of least reduced cost."""
         cutoff, count = self.ledger.cutoff, self.effort.milp_routes
-        if self.solved < self.next_try or not count:
+        if self.nodes_done < self.next_try or not count:
             return False
-        self.next_try = 4 * self.solved + 8
+        self.next_try = 4 * self.nodes_done + 8
         if node.pool is not None:
-            best = node.pool.take(reduced_costs(node.pool, relaxed.prices).argsort(kind="stable")[:count])
+            best = node.pool.take(reduced_costs(node.pool, solved.prices).argsort(kind="stable")[:count])
         else:
-            best = self.pricer.list_within(relaxed.prices, cutoff - relaxed.base, 20 * count, count).columns
-        self._partition(best, relaxed.solution, _MILP_NODES_TO_TRY)
+            best = self.pricer.list_within(solved.prices, cutoff - solved.base, 20 * count, count).columns
+        self._partition(best, solved.solution, _MILP_NODES_TO_TRY)
         return self.ledger.cutoff < cutoff
 
     def _branch(self, node: Node, master: Master, solution: Solution) -> list[Node]:

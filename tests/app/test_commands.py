@@ -10,6 +10,7 @@ import greenroute
 from cases import ROOT, saved, two_shops
 from greenroute import api
 from greenroute.cli import app
+from greenroute.model.routes import network
 
 SHOPS = ROOT / "examples" / "two-shops.json"
 
@@ -60,7 +61,31 @@ def test_crosscheck_judges_a_given_plan(tmp_path):
     assert "two prices differ" in run("crosscheck", SHOPS, "--plan", false_claim, exits=1).stdout
 
 
-@pytest.mark.parametrize("method", ["hybrid", "haga-els", "milp"])
+def test_a_random_campaign_reports_and_saves(tmp_path, monkeypatch):
+    assert "No disagreement" in run("crosscheck", "--random", 2, "-o", "report.json").stdout
+    assert json.loads((tmp_path / "report.json").read_text())["problems"] == 2
+    monkeypatch.setattr(network, "haul_price", lambda problem: 0.0)
+    (tmp_path / "cases").mkdir()
+    shown = run("crosscheck", "--random", 4, "--folder", "cases", exits=1).stdout
+    case = min((tmp_path / "cases").iterdir())
+    assert f"{case.name}: " in shown
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "give either INPUT"),
+        ([SHOPS, "--folder", "."], "give either INPUT"),
+        ([SHOPS, "--random", 2, "--capacity", 0], "does not go with INPUT, --capacity"),
+        (["--random", 0], "must be at least 1"),
+        (["--random", 2, "--folder", "gone"], "gone does not exist"),
+    ],
+)
+def test_a_misused_crosscheck(arguments, message):
+    assert message in run("crosscheck", *arguments, exits=2).stderr
+
+
+@pytest.mark.parametrize("method", ["hybrid", "haga-els", "milp", "exact"])
 @pytest.mark.parametrize(
     ("distances", "cost"),
     [
@@ -84,7 +109,7 @@ def test_awkward_input_solves(tmp_path, method, distances, cost):
     result = run("solve", saved(tmp_path, document), "--method", method, "--iterations", 3, "-o", "-")
     plan = json.loads(result.stdout)
     assert plan["cost"]["total"] == cost
-    assert plan["status"] == "optimal" or method != "milp"
+    assert plan["status"] == "optimal" or method in ("hybrid", "haga-els")
 
 
 @pytest.mark.parametrize(
@@ -131,9 +156,11 @@ def test_users_text_stays_text(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize(("method", "stage"), [("hybrid", "searching"), ("milp", "proving")])
+@pytest.mark.parametrize(
+    ("method", "stage"), [("hybrid", "searching"), ("milp", "proving"), ("exact", "proving")]
+)
 def test_ctrl_c_keeps_the_best_plan(tmp_path, method, stage):
-    problem = greenroute.generate(25, windows="tight")
+    problem = greenroute.generate(60, windows="tight")
     greenroute.write(problem, "day.json")
     command = [
         sys.executable,

@@ -168,7 +168,7 @@ def refuse(*args, **kwargs): raise PermissionError
 pathlib.Path.mkdir = refuse
 from greenroute.problem.compiling import announcing_compilation, kernel
 import logging; logging.basicConfig(level="INFO")
-with announcing_compilation("the search", __file__): print(kernel(lambda x: x + 1)(1))
+with announcing_compilation("the search", "script.py"): print(kernel(lambda x: x + 1)(1))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "2\n"

@@ -8,6 +8,7 @@ from cases import DISTANCE_ONLY
 from greenroute import Problem, Vehicle
 from greenroute.heuristic import instance
 from greenroute.problem.answer import Answer
+from greenroute.tables import crosscheck_table
 from greenroute.validation.crosscheck import GIVEN, compare
 from greenroute.validation.methods import certify
 
@@ -65,6 +66,7 @@ def test_all_methods_run_and_agree():
     assert [(entry.method, entry.status) for entry in result.entries] == [
         ("haga-els", "feasible"),
         ("hybrid", "feasible"),
+        ("exact", "optimal"),
         ("brute force", "optimal"),
         ("milp", "optimal"),
     ]
@@ -77,8 +79,8 @@ def test_a_planted_pricing_error_is_caught(monkeypatch):
     assert any("two prices differ: hybrid" in line for line in result.contradictions)
 
 
-def test_a_problem_too_large_for_a_proof_says_so():
-    result = greenroute.crosscheck(greenroute.generate(200), seconds=0.5)
-    assert result.bound is None
-    assert result.best
-    assert "milp was left out: too large" in result.notes[0]
+def test_a_problem_too_large_for_a_proof_gets_a_bound():
+    result = greenroute.crosscheck(greenroute.generate(200), seconds=2)
+    assert 0 < result.bound < result.best.cost.total
+    assert "milp was left out" in result.notes[0]
+    assert any("% above the optimum" in str(part) for part in crosscheck_table(result))
