@@ -8,9 +8,16 @@ import numpy as np
 from greenroute.model.routes.listing import columns_of
 from greenroute.model.routes.network import Network, Scale, cost_grain, dearest_plan
 from greenroute.problem.answer import Answer, Routes
-from greenroute.problem.checks import PROOF_GAP
+from greenroute.problem.checks import PROOF_GAP, SLACK
 from greenroute.problem.pricing import price_plan
-from greenroute.problem.problem import Problem
+from greenroute.problem.problem import Problem, kwh_price
+
+
+def worth_of_slack(problem: Problem) -> float:
+    """About the most that a plan gains by leaving so late as to use a limit's slack, as the model may."""
+    costs = problem.costs
+    per_minute = (costs.per_hour + costs.early_per_hour + 60 * kwh_price(problem)) / 60
+    return SLACK * per_minute * 4 * len(problem.stops) if problem.rules.departure == "choose" else 0.0
 
 
 class Ledger:
@@ -31,7 +38,8 @@ class Ledger:
     def answer(self) -> Answer:
         if self.routes is None:
             return Answer(bound=math.inf if self.bound > self.ceiling + 0.5 else self.bound * self.money)
-        return Answer(self.routes, cost=self.cost * self.money, bound=min(self.bound, self.cost) * self.money)
+        cost, bound = self.cost * self.money, min(self.bound, self.cost) * self.money
+        return Answer(self.routes, cost=cost, bound=bound, rounding=worth_of_slack(self.problem))
 
     def most_vehicles(self) -> float:
         """In a plan that beats the cutoff: it enters each customer, and each vehicle comes home."""

@@ -49,13 +49,11 @@ class LabelPricer:
         return found
 
     def _beam(self, prices: Prices, beam: int) -> Columns:
-        found = self._negative(prices, beam, guessing=True)
+        found = list_routes(
+            self.network, prices, self.guide, -NEGLIGIBLE, beam, _COLUMNS_AT_ONCE, guessing=True
+        )
         self.work_since_bound += found.work
         return found.columns
-
-    def _negative(self, prices: Prices, beam: int, guessing: bool = False) -> Listing:
-        limits = -NEGLIGIBLE, beam, _COLUMNS_AT_ONCE
-        return list_routes(self.network, prices, self.guide, *limits, guessing=guessing)
 
     def price(self, prices: Prices) -> Priced:
         """Widen the beam or tighten the relaxation, whichever has cost less, until one settles the matter."""
@@ -64,17 +62,18 @@ class LabelPricer:
             self.work_of_bound, self.guide = relaxed.work, relaxed.completion
             least = max(least, relaxed.least)
             while least < -NEGLIGIBLE:
-                found = self._negative(prices, beam)
+                found = list_routes(self.network, prices, self.guide, 0.0, beam, _COLUMNS_AT_ONCE)
+                columns = found.columns.take(found.reduced_costs < -NEGLIGIBLE)
                 least = max(least, found.reduced_costs.min(initial=found.reach))
-                if found.columns.size and relaxed.least < found.reduced_costs.min() - _LOOSE:
+                if columns.size and relaxed.least < found.reduced_costs.min() - _LOOSE:
                     self.relaxer.tighten(relaxed.least / 2)
-                if found.columns.size or least >= -NEGLIGIBLE:
-                    return Priced(found.columns, least)
+                if columns.size or least >= -NEGLIGIBLE:
+                    return Priced(columns, least)
                 widest = beam >= self.effort.widest_beam
                 if (widest or found.work > relaxed.work) and self.relaxer.tighten(least / 2):
                     break
                 if widest:
-                    return Priced(found.columns, least)
+                    return Priced(columns, least)
                 beam = min(4 * beam, self.effort.widest_beam)
             else:
                 break

@@ -10,7 +10,7 @@ import pytest
 
 import greenroute
 from cases import DATA, DISTANCE_ONLY, every_rule, needs_data, random_problem
-from greenroute import Costs, NoPlanError, Problem, Traffic, Vehicle
+from greenroute import Costs, Problem, Traffic, Vehicle
 from greenroute.model import supervisor
 from greenroute.model.bounds import simple_bound
 from greenroute.model.routes import tree
@@ -110,13 +110,14 @@ def test_the_currency_does_not_matter(unit):
     assert prove(problem).bound == pytest.approx(brute_force(problem).cost, rel=1e-6, abs=0)
 
 
-def test_infeasibility_is_proven():
-    problem = Problem.from_arrays(
-        coordinates=[[0, 0]] * 4, demands=[0, 6, 6, 6], vehicle=Vehicle(10, count=2)
-    )
-    with pytest.raises(NoPlanError, match="no plan exists") as caught:
-        greenroute.solve(problem, "exact")
-    assert caught.value.proven
+@every_rule
+def test_a_plan_that_costs_next_to_nothing_is_proven(rules):
+    for seed in range(5):
+        problem = random_problem(seed, rules)
+        problem = replace(
+            problem, costs=Costs(0, 0, 0, 0, 1, 1), fleet=[replace(problem.vehicle, fixed_cost=0)]
+        )
+        assert prove(problem).bound == pytest.approx(brute_force(problem).bound, rel=1e-6, abs=2e-7)
 
 
 def test_a_proof_can_be_repeated():

@@ -50,12 +50,13 @@ def test_the_currency_does_not_matter(unit):
     assert solve_milp(problem, Control()).bound == pytest.approx(brute_force(problem).cost, rel=1e-6)
 
 
-def test_infeasibility_is_proven():
+@pytest.mark.parametrize("method", ["milp", "exact"])
+def test_infeasibility_is_proven(method):
     problem = Problem.from_arrays(
         coordinates=[[0, 0]] * 4, demands=[0, 6, 6, 6], vehicle=Vehicle(10, count=2)
     )
     with pytest.raises(NoPlanError, match="no plan exists") as caught:
-        greenroute.solve(problem, "milp")
+        greenroute.solve(problem, method)
     assert caught.value.proven
     with pytest.raises(NoPlanError, match=r"(?s)no plan was found.*closest one breaks") as caught:
         greenroute.solve(problem, iterations=2)
