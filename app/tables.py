@@ -7,11 +7,11 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from greenroute.problem.answer import exceeds
 from greenroute.problem.plan import COST_ITEMS, Plan, Route
 from greenroute.terminal import plain
 from greenroute.validation.campaign import Campaign
 from greenroute.validation.crosscheck import GIVEN, Crosscheck, Entry
-from greenroute.validation.methods import exceeds
 
 _LIST_ALL_UP_TO = 120  # customers; beyond, a route shows its two ends
 

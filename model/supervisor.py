@@ -5,7 +5,6 @@ over the process's standard output.
 """
 
 import logging
-import math
 import os
 import pickle
 import queue
@@ -62,14 +61,14 @@ def run_exact(problem: Problem, control: Control, start: Answer, improve: Improv
     """
     floor = simple_bound(problem, lambda: control.remaining() < -_GRACE)
     best = replace(start, bound=floor, generations=None)
-    if control.expired() or _is_settled(best):
+    if control.expired() or best.is_proof:
         return best
     search: Future[Answer] | None = None
     seconds, seed, halt = _FIRST_ROUND, control.seed, threading.Event()
     job = "exact" if len(problem.stops) <= MOST_STOPS else None
     with ThreadPoolExecutor(1) as beside, _child(job, problem=problem, start=start) as child:
         try:
-            while not (control.expired() or _is_settled(best)) and (child.running or control.seconds):
+            while not (control.expired() or best.is_proof) and (child.running or control.seconds):
                 control.report(Progress("proving", best.cost, best.bound, control.share()))
                 best = _merged(best, child.next_answer())
                 if search and search.done():
@@ -83,10 +82,6 @@ def run_exact(problem: Problem, control: Control, start: Answer, improve: Improv
         finally:
             halt.set()
     return _merged(best, search.result() if search else None)
-
-
-def _is_settled(answer: Answer) -> bool:
-    return (answer.bound or 0.0) >= (math.inf if answer.cost is None else answer.cost * (1 - PROOF_GAP))
 
 
 def _merged(known: Answer, news: Answer | None) -> Answer:

@@ -1,8 +1,10 @@
 """What a method or a plan file claims, before `pricing` has checked any of it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from greenroute.problem.checks import PROOF_GAP
 from greenroute.problem.errors import InputError, nearest
 from greenroute.problem.problem import Problem
 
@@ -24,6 +26,16 @@ class Answer:
     bound: float | None = None
     generations: int | None = None
     rounding: float = 0.0
+
+    @property
+    def is_proof(self) -> bool:
+        """Whether the bound meets the author's own price, or with no routes says that there are none."""
+        return not exceeds(math.inf if self.cost is None else self.cost, self.bound or 0.0)
+
+
+def exceeds(one: float, other: float) -> bool:
+    """Whether a cost is above another by more than a proof's tolerance."""
+    return one > other + PROOF_GAP * abs(other) + 1e-12
 
 
 def positions(problem: Problem, routes: Sequence[Sequence[object]]) -> list[list[int]]:

@@ -19,7 +19,7 @@ from greenroute.problem.problem import Problem
 from greenroute.validation.awkward import ALL_RULES, awkward_problem
 from greenroute.validation.brute_force import brute_force, is_tiny
 from greenroute.validation.crosscheck import compare
-from greenroute.validation.methods import Method, exceeds
+from greenroute.validation.methods import Method
 
 _SIZES = (1, 2, 3, 3, 4, 4, 4, 5, 5, 5, 6, 8, 11)  # in turn; their number is prime to the eight rules
 _MOST_FOR_MILP = 5
@@ -81,17 +81,13 @@ def run_campaign(count: int, control: Control, folder: Path) -> Campaign:
             if entry.method != _OBSTACLES:
                 runs[entry.method] += 1
                 solved[entry.method] += entry.gap == 0 or report.bound == math.inf
-                if entry.method not in _HEURISTICS and not _is_proof(answer):
+                if entry.method not in _HEURISTICS and not answer.is_proof:
                     reasons.append(f"{entry.method} ended with no proof")
         if reasons:
             disagreements.append(Disagreement(folder / f"{problem.name}.json", tuple(reasons)))
             write_atomically(disagreements[-1].path, problem_chunks(problem))
         done, infeasible = done + 1, infeasible + (report.bound == math.inf)
     return Campaign(done, infeasible, dict(runs), dict(solved), tuple(disagreements))
-
-
-def _is_proof(answer: Answer) -> bool:
-    return not exceeds(math.inf if answer.cost is None else answer.cost, answer.bound or 0.0)
 
 
 def _contenders(problem: Problem) -> Iterator[tuple[str, Callable[[], Answer]]]:

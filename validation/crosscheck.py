@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from greenroute.problem.answer import Answer
+from greenroute.problem.answer import Answer, exceeds
 from greenroute.problem.control import Control
 from greenroute.problem.errors import InputError, first_few
 from greenroute.problem.plan import Plan
 from greenroute.problem.pricing import price_plan
 from greenroute.problem.problem import Problem
 from greenroute.validation.brute_force import brute_force, is_tiny
-from greenroute.validation.methods import Method, exceeds
+from greenroute.validation.methods import Method
 
 GIVEN = "given plan"
 _DEFAULT_PROOF_SECONDS = 120.0
@@ -60,9 +60,10 @@ def prepare_methods(problem: Problem) -> tuple[dict[str, Method], list[str]]:
     """The methods that suit a problem, compiled, and why any other is left out."""
     methods, notes = {}, []
     for name in ("haga-els", "hybrid", "exact", "milp"):
+        if name == "milp" and len(problem.stops) - 1 > _MOST_FOR_MILP:
+            notes.append(f"milp was left out: it seldom ends with over {_MOST_FOR_MILP} customers")
+            continue
         try:
-            if name == "milp" and len(problem.stops) - 1 > _MOST_FOR_MILP:
-                raise InputError(f"it seldom ends with over {_MOST_FOR_MILP} customers")
             Method.named(name).prepare(problem)
             methods[name] = Method.named(name)
         except InputError as error:

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from greenroute.heuristic.parameters import Evolution, HagaEls, Hybrid
-from greenroute.problem.answer import Answer, Routes
-from greenroute.problem.checks import PROOF_GAP
+from greenroute.problem.answer import Answer, Routes, exceeds
 from greenroute.problem.control import Control
 from greenroute.problem.errors import InputError, NoPlanError, first_few, unknown
 from greenroute.problem.plan import Plan
@@ -90,11 +89,6 @@ class Method:
 
 def _if_valid(problem: Problem, answer: Answer) -> Answer:
     return Answer() if price_plan(problem, answer.routes or [], answer.departures).violations else answer
-
-
-def exceeds(one: float, other: float) -> bool:
-    """Whether a cost is above another by more than a proof's tolerance."""
-    return one > other + PROOF_GAP * abs(other) + 1e-12
 
 
 def certify(problem: Problem, answer: Answer) -> Plan:

@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from greenroute.formats.reading import read_problem
-from greenroute.problem.control import Control
+from greenroute.problem.answer import exceeds
 from greenroute.problem.family import generate
 from greenroute.problem.plan import Plan
 from greenroute.problem.problem import Problem
-from greenroute.validation.methods import Method, certify, exceeds
+from greenroute.validation.timings import timed_plan
 
 _FAMILY_SECONDS = {6: 10, 8: 10, 10: 10, 15: 10, 20: 10, 25: 120, 30: 120, 40: 600}
 _SEEDED_SIZES = (20, 25, 30, 40)
@@ -99,9 +99,9 @@ def _generated(seeds: int) -> Iterator[Case]:
 
 
 def _measure(case: Case) -> Plan:
-    problem = case.load()
-    plan, seconds = _run("exact", problem, case.seconds)
-    peer, _ = _run("milp", problem, seconds)
+    problem, threads = case.load(), min(os.cpu_count() or 1, 2)
+    plan, seconds = timed_plan("exact", problem, case.seconds, threads)
+    peer, _ = timed_plan("milp", problem, seconds, threads)
     reference = "" if case.reference is None else f"{'' if case.proven else '≤ '}{case.reference:.4f}"
     figures = (
         f"{seconds:.1f}",
@@ -113,13 +113,6 @@ def _measure(case: Case) -> Plan:
     )
     print(f"| {case.name} | {' | '.join(figures)} |", flush=True)
     return plan
-
-
-def _run(name: str, problem: Problem, seconds: float) -> tuple[Plan, float]:
-    method = Method.named(name)
-    method.prepare(problem)
-    control = Control(seconds, threads=min(os.cpu_count() or 1, 2))
-    return certify(problem, method.run(problem, control)), control.elapsed()
 
 
 def _gap(plan: Plan) -> str:

@@ -18,6 +18,7 @@ from greenroute.formats.reading import read_problem
 from greenroute.model.supervisor import run_milp
 from greenroute.problem.control import Control
 from greenroute.problem.family import generate
+from greenroute.problem.plan import Plan
 from greenroute.problem.problem import Problem
 from greenroute.validation.methods import Method, certify
 
@@ -77,24 +78,24 @@ def _time_start_up(folder: Path) -> None:
     )
 
 
+def timed_plan(name: str, problem: Problem, seconds: float, threads: int = 1) -> tuple[Plan, float]:
+    """A method's plan and the seconds that it took, compiling aside."""
+    method = Method.named(name)
+    method.prepare(problem)
+    control = Control(seconds, threads=threads)
+    return certify(problem, method.run(problem, control)), control.elapsed()
+
+
 def _time_proof(name: str, problem: Problem) -> None:
-    method = Method.named("milp")
-    method.prepare(problem)
-    full = Control(_PROOF_SECONDS)
-    plan = certify(problem, method.run(problem, full))
-    seconds, bare = full.elapsed(), Control(_PROOF_SECONDS)
+    def proof(method: str) -> tuple[str, float]:
+        plan, seconds = timed_plan(method, problem, _PROOF_SECONDS)
+        return f"`{method}` on {name}: {plan.status} at {plan.cost.total:.6f}", seconds
+
+    what, seconds = proof("milp")
+    bare = Control(_PROOF_SECONDS)
     run_milp(problem, bare, cuts=False)
-    _row(
-        f"`milp` on {name}: {plan.status} at {plan.cost.total:.6f}",
-        seconds,
-        "no cuts, no warm start",
-        bare.elapsed(),
-    )
-    method = Method.named("exact")
-    method.prepare(problem)
-    routes = Control(_PROOF_SECONDS)
-    plan = certify(problem, method.run(problem, routes))
-    _row(f"`exact` on {name}: {plan.status} at {plan.cost.total:.6f}", routes.elapsed(), "`milp`", seconds)
+    _row(what, seconds, "no cuts, no warm start", bare.elapsed())
+    _row(*proof("exact"), "`milp`", seconds)
 
 
 def _row(what: str, seconds: float, peer: str, peer_seconds: float) -> None:

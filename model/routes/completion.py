@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from greenroute.model.bounds import km_from_depot
 from greenroute.model.routes.curves import SAME_TIME, copy, cost_at, put
 from greenroute.model.routes.network import Network, load_step
 from greenroute.model.routes.tails import Tails, curve_of
@@ -99,14 +98,13 @@ def build_completion(network: Network, tails: Tails, bit: Ints, weighs: bool, bu
         cells=np.empty((size, levels, slots), np.int32),
         entries=np.empty(size * levels * slots * longest, ENTRY),
         floors=np.empty((size, levels)),
-        bit=bit.copy(),
-        opens=busy[0].copy(),
+        bit=bit,
+        opens=busy[0],
         slot_width=np.maximum(busy[1] - busy[0], 1e-9) / slots,
         levels_per_unit=1 / step,
     )
     lists = np.empty((slots, longest + 1), ENTRY)
-    approach = network.haul * km_from_depot(network.km) if network.haul else np.zeros(size)
-    _fill(completion, tails, approach, lists, np.empty((2, slots), np.int64))
+    _fill(completion, tails, network.approach, lists, np.empty((2, slots), np.int64))
     return completion
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greenroute.model.bounds import km_from_depot
 from greenroute.model.horizon import most_stops
 from greenroute.model.pieces import Piece, clock_matters, cut_arcs
 from greenroute.model.routes.curves import PIECE
@@ -25,6 +26,7 @@ class Network(NamedTuple):
     capacity: float
     most_stops: int
     haul: float  # the price of carrying one unit for one km
+    approach: Floats  # the least price of carrying one unit from the depot to each stop
     calm: float  # from this time on, leaving a stop earlier never makes the rest of a route dearer
     rate: float  # the price of time
     fixed_departure: bool
@@ -64,15 +66,17 @@ def build_network(problem: Problem, typical_cost: float) -> tuple[Network, Scale
     cheapest = np.full(size * size, np.inf)
     np.minimum.at(cheapest, np.repeat(np.arange(size * size), counts), np.minimum(cost, last_cost))
     demands = np.array([stop.demand for stop in problem.stops])
+    km, haul = np.array(distance_matrix(problem)), haul_price(problem) / scale.money
     network = Network(
         pieces=pieces,
         first_piece=np.concatenate(([0], counts.cumsum())),
         cheapest=cheapest.reshape(size, size) / scale.money,
-        km=np.array(distance_matrix(problem)),
+        km=km,
         demands=demands,
         capacity=min(load_limit(problem), math.fsum(demands)) * (1 + 1e-14),  # sums round in any order
         most_stops=most_stops(problem),
-        haul=haul_price(problem) / scale.money,
+        haul=haul,
+        approach=haul * km_from_depot(km) if haul else np.zeros(size),
         calm=_calm(problem) / latest if timed else math.inf,
         rate=problem.costs.per_hour / 60 * latest / scale.money,
         fixed_departure=problem.rules.departure == "fixed",

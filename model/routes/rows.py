@@ -60,7 +60,7 @@ class Prices(NamedTuple):
     """What duals add to a route's cost."""
 
     arcs: Floats
-    subsets: Ints  # the members of each subset row with a dual, padded with the depot
+    subsets: Ints  # the three members of each subset row with a dual
     penalties: Floats
     marks: Ints  # for each arc, the bit of its edge if that has been branched on
 
@@ -85,14 +85,12 @@ def prices_of(duals: Mapping[Row, float], size: int) -> Prices:
     inside = membership(entered, size).astype(float)
     arcs = np.einsum("ir,jr->ij", (inside - 1) * [duals[row] for row in entered], inside)
     subsets = [row for row, dual in duals.items() if dual and row.kind == "subset"]
-    padded = np.zeros((len(subsets), max((len(row.members) for row in subsets), default=0)), np.int64)
-    for index, row in enumerate(subsets):
-        padded[index, : len(row.members)] = row.members
+    triples = np.array([row.members for row in subsets], np.int64).reshape(len(subsets), 3)
     marks = np.zeros((size, size), np.int64)
     for index, (one, other) in enumerate(row.members for row in duals if row.kind == "edge"):
         marks[one, other] = marks[other, one] = 1 << index % MOST_MARKS
     penalties = np.array([-duals[row] for row in subsets], float)
-    return Prices(np.ascontiguousarray(arcs), padded, penalties, marks)
+    return Prices(np.ascontiguousarray(arcs), triples, penalties, marks)
 
 
 def dual_value(duals: Mapping[Row, float]) -> float:
@@ -105,7 +103,6 @@ def reduced_costs(columns: Columns, prices: Prices, limit: float = math.inf) -> 
     size, rows = len(prices.arcs), len(prices.penalties)
     bits = np.zeros((size, -(-rows // 64) * 64), np.uint8)
     bits[prices.subsets, np.arange(rows)[:, None]] = 1
-    bits[0] = 0
     words = np.packbits(bits, axis=1, bitorder="little").view("<u8")
     by_byte = np.zeros(bits.shape[1])
     by_byte[:rows] = prices.penalties

@@ -82,5 +82,5 @@ def test_a_planted_pricing_error_is_caught(monkeypatch):
 def test_a_problem_too_large_for_a_proof_gets_a_bound():
     result = greenroute.crosscheck(greenroute.generate(200), seconds=2)
     assert 0 < result.bound < result.best.cost.total
-    assert "milp was left out" in result.notes[0]
+    assert "milp was left out: it seldom ends with over 10 customers" in result.notes[0]
     assert any("% above the optimum" in str(part) for part in crosscheck_table(result))
